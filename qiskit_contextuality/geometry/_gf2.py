@@ -1,0 +1,79 @@
+"""Linear algebra over GF(2), with a vector held as the bits of a Python integer."""
+
+from collections.abc import Iterable, Iterator
+
+
+def mask_of(positions: Iterable[int]) -> int:
+    """Return the vector with ones at the given distinct positions."""
+    return sum(1 << int(position) for position in positions)
+
+
+def bits_of(mask: int) -> Iterator[int]:
+    """Yield the positions of a vector's ones, lowest first."""
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
+
+
+def combine(vectors: list[int], selection: int) -> int:
+    """Return the sum of the vectors whose positions are set in ``selection``."""
+    total = 0
+    for position in bits_of(selection):
+        total ^= vectors[position]
+    return total
+
+
+class Span:
+    """A growing subspace that writes its members as sums of the vectors that were added."""
+
+    def __init__(self, vectors: Iterable[int] = ()) -> None:
+        self._echelon: dict[int, tuple[int, int]] = {}
+        for vector in vectors:
+            self.add(vector)
+
+    def __len__(self) -> int:
+        return len(self._echelon)
+
+    def _reduce(self, vector: int) -> tuple[int, int]:
+        selection = 0
+        while row := self._echelon.get(vector.bit_length()):
+            vector ^= row[0]
+            selection ^= row[1]
+        return vector, selection
+
+    def add(self, vector: int) -> bool:
+        """Make ``vector`` the next basis vector if it is independent, and say whether it was."""
+        rest, selection = self._reduce(vector)
+        if rest:
+            self._echelon[rest.bit_length()] = (rest, selection | 1 << len(self))
+        return bool(rest)
+
+    def coordinates(self, vector: int) -> int | None:
+        """Return which basis vectors add up to ``vector``, or ``None`` if it lies outside."""
+        rest, selection = self._reduce(vector)
+        return None if rest else selection
+
+    def solve(self, values: int) -> int:
+        """Return an x whose inner product with basis vector j is bit j of ``values``."""
+        solution = 0
+        for length, (row, selection) in sorted(self._echelon.items()):
+            if ((row & solution).bit_count() ^ (selection & values).bit_count()) & 1:
+                solution |= 1 << (length - 1)
+        return solution
+
+
+def dual_basis(basis: list[int]) -> list[int]:
+    """Return vectors whose inner products with the independent ``basis`` form the identity."""
+    span = Span(basis)
+    return [span.solve(1 << position) for position in range(len(basis))]
+
+
+def solve(rows: list[int], values: Iterable[int]) -> int | None:
+    """Return an x with the given inner product against each row, or ``None`` if there is none."""
+    equations = list(zip(rows, values, strict=True))
+    span = Span()
+    independent = [value for row, value in equations if span.add(row)]
+    solution = span.solve(mask_of(j for j, value in enumerate(independent) if value))
+    consistent = all((row & solution).bit_count() & 1 == value for row, value in equations)
+    return solution if consistent else None
