@@ -1,23 +1,9 @@
 """The small geometries of Kelleher and Holweck's paper."""
 
-from itertools import combinations, product
+from itertools import combinations
 
 from ._geometry import Geometry
-
-
-def _all_lines(words: list[str]) -> list[tuple[str, ...]]:
-    def is_line(triple: tuple[str, ...]) -> bool:
-        try:
-            Geometry.from_paulis([triple])
-        except ValueError:
-            return False
-        return True
-
-    return [triple for triple in combinations(words, 3) if is_line(triple)]
-
-
-def _words(num_qubits: int) -> list[str]:
-    return ["".join(letters) for letters in product("IXYZ", repeat=num_qubits)][1:]
+from ._polar import elliptic_quadric, symplectic
 
 
 def triangle() -> Geometry:
@@ -43,16 +29,17 @@ def pentagram() -> Geometry:
 
 def doily() -> Geometry:
     """Return W(3,2): all 15 two-qubit observables and their 15 lines."""
-    return Geometry.from_paulis(_all_lines(_words(2)))
+    return symplectic(2)
 
 
 def two_spread() -> Geometry:
     """Return the doily without five lines that together cover its points."""
-    lines = _all_lines(_words(2))
+    whole = doily()
+    lines = whole.contexts
     spread = next(five for five in combinations(lines, 5) if len(set().union(*five)) == 15)
-    return Geometry.from_paulis(line for line in lines if line not in spread)
+    return whole.subgeometry(index for index, line in enumerate(lines) if line not in spread)
 
 
 def eloily() -> Geometry:
     """Return the 27 three-qubit observables with exactly one identity, and their 45 lines."""
-    return Geometry.from_paulis(_all_lines([word for word in _words(3) if word.count("I") == 1]))
+    return elliptic_quadric(3, "YYY")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import operator
+import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -12,12 +13,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _gf2
+from . import _gf2, _graph
+from ._arrays import Offsets, Points, context_sums, flatten, renumber, select
+from ._elimination import Elimination
 from ._pauli import ContextError, context_signs, unsigned_word
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
     from qiskit.quantum_info import Pauli
+    from rustworkx import PyGraph
 
+FORMAT_NAME = "qiskit-contextuality/geometry"
 FORMAT_VERSION = 1
 
 
@@ -50,7 +57,7 @@ class Geometry:
         num_points: int | None = None,
         labels: Iterable[str] | None = None,
     ) -> None:
-        self._points, self._offsets = _flatten(contexts)
+        self._points, self._offsets = flatten(contexts)
         self._signs = _checked_signs(signs, len(self._offsets) - 1)
         self._labels = None if labels is None else _checked_words(labels)
         needed = int(self._points.max()) + 1
@@ -64,6 +71,25 @@ class Geometry:
             )
         if self._labels is not None:
             self._check_labels(self._labels)
+        self._freeze()
+
+    @classmethod
+    def _from_arrays(
+        cls,
+        points: Points,
+        offsets: Offsets,
+        signs: NDArray[np.int8],
+        num_points: int,
+        labels: tuple[str, ...] | None,
+    ) -> Geometry:
+        """Take over arrays that are known to be valid."""
+        geometry = cls.__new__(cls)
+        geometry._points, geometry._offsets, geometry._signs = points, offsets, signs
+        geometry._num_points, geometry._labels = num_points, labels
+        geometry._freeze()
+        return geometry
+
+    def _freeze(self) -> None:
         for array in (self._points, self._offsets, self._signs):
             array.flags.writeable = False
 
@@ -102,9 +128,61 @@ class Geometry:
                 raise ContextError(index, f"is the string {context!r}; give a list of Pauli words.")
             words = [word for word in map(unsigned_word, context) if word.strip("I")]
             rows.append([numbers.setdefault(word, len(numbers)) for word in words])
-        points, offsets = _flatten(rows)
+        points, offsets = flatten(rows)
         labels = _checked_words(numbers)
         return cls(rows, context_signs(labels, points, offsets), labels=labels)
+
+    @classmethod
+    def read(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        format: str | None = None,
+        gram: str | os.PathLike[str] | None = None,
+    ) -> Geometry:
+        """Read a geometry from a file.
+
+        Args:
+            path: The file.
+            format: ``"paulis"``, ``"hypergraph"``, ``"gram"``, ``"dimacs"`` or ``"json"``.
+                By default it is told from the contents.
+            gram: The file of the Gram matrix that goes with a hypergraph.
+
+        Raises:
+            OSError: If a file cannot be opened.
+            ValueError: If a file is wrong, ambiguous or too large. The message gives the line.
+        """
+        from ._reading import read
+
+        return read(path, format, gram)
+
+    def write(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        format: str | None = None,
+        gram: str | os.PathLike[str] | None = None,
+        contexts: str = "all",
+        assignment: ArrayLike | None = None,
+    ) -> None:
+        """Write the geometry to a file, which is replaced only once the new one is complete.
+
+        Args:
+            path: The file.
+            format: As for :meth:`read`. By default ``.json`` gives JSON, the one format that keeps
+                everything, and ``.cnf`` gives DIMACS. Other names give Pauli words, or DIMACS if
+                there are no labels.
+            gram: Where to write the Gram matrix that goes with a hypergraph.
+            contexts: ``"all"``, or those ``"satisfied"`` or ``"violated"`` by ``assignment``.
+            assignment: ±1 per point.
+
+        Raises:
+            OSError: If a file cannot be written.
+            ValueError: If the format cannot hold this geometry.
+        """
+        from ._writing import write
+
+        write(self, path, format, gram, contexts, assignment)
 
     @property
     def num_points(self) -> int:
@@ -134,7 +212,7 @@ class Geometry:
     @property
     def rank(self) -> int:
         """The number of independent contexts over GF(2), which is the width of the search."""
-        return self._rank
+        return self._elimination.rank
 
     def violated_contexts(self, assignment: ArrayLike) -> list[int]:
         """Return the indices of the contexts that an assignment of ±1 per point violates."""
@@ -143,6 +221,56 @@ class Geometry:
     def num_violated(self, assignment: ArrayLike) -> int:
         """Count the contexts that an assignment of ±1 per point violates."""
         return int(self._violations(self._as_bits(assignment)).sum())
+
+    def subgeometry(self, contexts: Iterable[int]) -> Geometry:
+        """Return the contexts with the given indices, and their points numbered as they appear.
+
+        Example:
+            >>> Geometry([(0, 1), (1, 2), (0, 2)], [1, 1, -1]).subgeometry([2]).contexts
+            ((0, 1),)
+        """
+        indices = contexts if isinstance(contexts, np.ndarray) else np.array(list(contexts))
+        whole = indices.ndim == 1 and indices.size and indices.dtype.kind in "iu"
+        if not whole or indices.min() < 0 or indices.max() >= self.num_contexts:
+            raise ValueError(f"Give one or more context indices from 0 to {self.num_contexts - 1}.")
+        return self._restrict(indices.astype(np.int64))[0]
+
+    def components(self) -> list[Geometry]:
+        """Return the connected parts, without unused points. Their degrees add up to this one's."""
+        return [self._restrict(contexts)[0] for contexts in _graph.component_contexts(self)]
+
+    def incidence_graph(self) -> PyGraph:
+        """Return the graph that joins each point to its contexts.
+
+        Node p is ``("point", p)``, and node ``num_points + c`` is ``("context", c)``.
+        """
+        return _graph.incidence_graph(self)
+
+    def is_isomorphic(self, other: Geometry) -> bool:
+        """Say whether the two differ only in numbering, signs and labels."""
+        return _graph.is_isomorphic(self, other)
+
+    def draw(self, assignment: ArrayLike | None = None, *, ax: Axes | None = None) -> Figure:
+        """Draw each context as a small square joined to its points, dashed if it is negative.
+
+        Args:
+            assignment: ±1 per point. Its -1 points are filled, and the contexts that it violates
+                are thick and orange.
+            ax: Where to draw. The default is a new figure, which pyplot does not manage.
+
+        Raises:
+            ValueError: If there are more than 2,000 points and contexts together.
+        """
+        from ._drawing import draw
+
+        return draw(self, assignment, ax)
+
+    def _restrict(self, contexts: NDArray) -> tuple[Geometry, NDArray[np.intp]]:
+        """Return a subgeometry, and the number that each of its points has here."""
+        points, offsets = select(self._points, self._offsets, contexts)
+        points, old = renumber(points)
+        labels = self._labels and tuple(self._labels[point] for point in old.tolist())
+        return self._from_arrays(points, offsets, self._signs[contexts], len(old), labels), old
 
     def _as_bits(self, assignment: ArrayLike) -> NDArray[np.bool_]:
         values = np.asarray(assignment)
@@ -155,6 +283,8 @@ class Geometry:
 
     def _violations(self, bits: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Flag the violated contexts of assignments given as bits along the last axis."""
+        if bits.ndim == 1:
+            return context_sums(self._points, self._offsets, bits) ^ (self._signs < 0)
         parities = np.bitwise_xor.reduceat(bits[..., self._points], self._offsets[:-1], axis=-1)
         return parities ^ (self._signs < 0)
 
@@ -173,8 +303,8 @@ class Geometry:
         return [_gf2.mask_of(context) for context in self.contexts]
 
     @cached_property
-    def _rank(self) -> int:
-        return len(_gf2.Span(self._masks))
+    def _elimination(self) -> Elimination:
+        return Elimination(self._points, self._offsets)
 
     @cached_property
     def _mirror(self) -> int | None:
@@ -208,7 +338,7 @@ class Geometry:
 
     def __json_encode__(self) -> dict[str, Any]:
         return {
-            "format": "qiskit-contextuality/geometry",
+            "format": FORMAT_NAME,
             "version": FORMAT_VERSION,
             "num_points": self._num_points,
             "labels": None if self._labels is None else list(self._labels),
@@ -233,31 +363,6 @@ class Geometry:
 
 # Stored experiments name the class by its module, so that must be the public one.
 Geometry.__module__ = "qiskit_contextuality.geometry"
-
-
-def _flatten(contexts: Iterable[Iterable[int]]) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
-    points: list[int] = []
-    offsets = [0]
-    for index, context in enumerate(contexts):
-        try:
-            members = [operator.index(point) for point in context]
-        except TypeError:
-            raise ContextError(
-                index,
-                f"is {context!r}, not a list of point indices. "
-                "For Pauli words, use Geometry.from_paulis.",
-            ) from None
-        if not members:
-            raise ContextError(index, "has no points. Remove it.")
-        if min(members) < 0 or max(members) >= 2**31:
-            raise ContextError(index, f"{tuple(members)} has a point out of range; count from 0.")
-        if len(set(members)) < len(members):
-            raise ContextError(index, "names a point twice. Two copies cancel, so remove both.")
-        points += members
-        offsets.append(len(points))
-    if not points:
-        raise ValueError("There are no contexts. A geometry needs at least one.")
-    return np.array(points, dtype=np.int32), np.array(offsets, dtype=np.int64)
 
 
 def _checked_signs(signs: Iterable[int], count: int) -> NDArray[np.int8]:

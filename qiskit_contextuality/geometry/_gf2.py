@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+from numpy.typing import NDArray
+
 
 def mask_of(positions: Iterable[int]) -> int:
     """Return the vector with ones at the given distinct positions."""
@@ -14,6 +17,17 @@ def bits_of(mask: int) -> Iterator[int]:
         lowest = mask & -mask
         yield lowest.bit_length() - 1
         mask ^= lowest
+
+
+def unpack(mask: int, length: int) -> NDArray[np.bool_]:
+    """Return a vector as an array of its first ``length`` entries."""
+    octets = np.frombuffer(mask.to_bytes((length + 7) // 8, "little"), dtype=np.uint8)
+    return np.unpackbits(octets, count=length, bitorder="little").view(bool)
+
+
+def pack(bits: NDArray) -> int:
+    """Return the vector with the entries of an array."""
+    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
 
 
 def combine(vectors: list[int], selection: int) -> int:
@@ -61,6 +75,26 @@ class Span:
             if ((row & solution).bit_count() ^ (selection & values).bit_count()) & 1:
                 solution |= 1 << (length - 1)
         return solution
+
+    def orthogonalise(self, vectors: NDArray[np.uint64]) -> NDArray[np.uint64]:
+        """Project 64 vectors, one per bit of the entries, onto those orthogonal to the subspace."""
+        vectors = vectors.copy()
+        for length, (row, _) in sorted(self._echelon.items()):
+            vectors[length - 1] ^= np.bitwise_xor.reduce(vectors[:length][unpack(row, length)])
+        return vectors
+
+
+def dependency_basis(vectors: list[int]) -> list[int]:
+    """Return, for each vector that is a sum of earlier ones, the selection that adds up to 0."""
+    span = Span()
+    basis: list[int] = []
+    dependencies = []
+    for position, vector in enumerate(vectors):
+        if span.add(vector):
+            basis.append(1 << position)
+        else:
+            dependencies.append(1 << position | combine(basis, span.coordinates(vector) or 0))
+    return dependencies
 
 
 def dual_basis(basis: list[int]) -> list[int]:

@@ -1,12 +1,11 @@
 """Pauli words as bit vectors, and the signs of their products."""
 
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
-_CHUNK = 1 << 20
+_CHUNK = 1 << 16
 
 
 class ContextError(ValueError):
@@ -77,14 +76,14 @@ def _product_signs(
 
     # A word is i^(x·z) X^x Z^z, and moving an X to the left of a Z costs i².
     power = _overlap(x, z).sum(axis=0, dtype=np.uint8)
-    for a, b in combinations(range(len(members)), 2):
-        crossings = _overlap(z[a], x[b])
-        clashes = (crossings ^ _overlap(x[a], z[b])) & 1
+    for b in range(1, len(members)):
+        crossings = _overlap(z[:b], x[b])
+        clashes = (crossings ^ _overlap(x[:b], z[b])) & 1
         if clashes.any():
-            column = int(clashes.argmax())
+            column, a = np.argwhere(clashes.T)[0]
             pair = f"{words[members[a, column]]} and {words[members[b, column]]}"
             raise fault(column, f"is no context: {pair} do not commute. Correct or remove it.")
-        power += 2 * crossings
+        power += 2 * crossings.sum(axis=0, dtype=np.uint8)
     leftovers = (np.bitwise_xor.reduce(x) | np.bitwise_xor.reduce(z)).any(axis=-1)
     if leftovers.any():
         raise fault(

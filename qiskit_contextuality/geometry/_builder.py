@@ -1,0 +1,54 @@
+"""Collecting a file's contexts in arrays, within the limits and with their line numbers."""
+
+from array import array
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import Offsets, Points
+from ._limits import MAX_CONTEXTS, MAX_INCIDENCES, MAX_POINTS
+from ._pauli import ContextError, context_signs
+from ._text import FileError
+
+
+class Builder:
+    """The contexts read so far from the file at ``path``."""
+
+    def __init__(self, path: object) -> None:
+        self.path = path
+        self.lines = array("I")
+        self._points = array("i")
+        self._offsets = array("q", [0])
+
+    def add(self, line: int, members: list[int]) -> None:
+        """Append a context."""
+        if len(set(members)) < len(members):
+            raise FileError(
+                self.path, line, "a point is named twice. Correct it, or remove both copies."
+            )
+        self._points.extend(members)
+        self._offsets.append(len(self._points))
+        self.lines.append(line)
+        if len(self.lines) > MAX_CONTEXTS or len(self._points) > MAX_INCIDENCES:
+            raise FileError(self.path, line, too_large())
+
+    def arrays(self) -> tuple[Points, Offsets]:
+        """Return the contexts, of which there must be one."""
+        if not self.lines:
+            raise FileError(self.path, None, "there are no contexts. A geometry needs one.")
+        return np.frombuffer(self._points, np.int32), np.frombuffer(self._offsets, np.int64)
+
+    def signs(self, labels: tuple[str, ...]) -> NDArray[np.int8]:
+        """Return the signs that the points' Pauli words give the contexts."""
+        try:
+            return context_signs(labels, *self.arrays())
+        except ContextError as error:
+            raise FileError(self.path, self.lines[error.index], error.reason) from None
+
+
+def too_large() -> str:
+    """Return the reason for refusing a geometry that is past a limit."""
+    return (
+        f"the geometry is past the limit of {MAX_POINTS:,} points, {MAX_CONTEXTS:,} contexts or "
+        f"{MAX_INCIDENCES:,} incidences. Number the points without gaps, or keep part of it."
+    )

@@ -1,0 +1,65 @@
+"""DIMACS XOR clauses: ``x1 -2 3 0`` asks for an odd number of true literals, and true is −1."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from ._builder import Builder, too_large
+from ._geometry import Geometry
+from ._limits import MAX_CONTEXTS, MAX_POINTS
+from ._text import FileError, Row, quoted
+
+CLAUSE = re.compile(r"x ?[+-]?[0-9]+( [+-]?[0-9]+)+", re.IGNORECASE)
+HEADER = re.compile(r"p (?:cnf|xnf|xor|xcnf) ([0-9]{1,18}) ([0-9]{1,18})", re.IGNORECASE)
+
+
+def read_dimacs(path: object, rows: Iterator[Row]) -> Geometry:
+    """Read XOR clauses, and check them against the ``p cnf`` line if there is one."""
+    builder = Builder(path)
+    negative = bytearray()
+    header: tuple[int, int, int] | None = None
+    for line, fields in rows:
+        text = " ".join(fields)
+        started = header is not None or bool(negative)
+        if fields[0] in ("c", "C"):
+            continue
+        if not started and (match := HEADER.fullmatch(text)):
+            header = (line, int(match[1]), int(match[2]))
+            if header[1] > MAX_POINTS or header[2] > MAX_CONTEXTS:
+                raise FileError(path, line, too_large())
+        elif started or not re.match(r"(?!p ?cnf)[^\W\d]{3}(?!.* 0$)", text, re.IGNORECASE):
+            try:
+                literals = _literals(text, MAX_POINTS if header is None else header[1])
+            except ValueError as error:
+                raise FileError(path, line, str(error)) from None
+            builder.add(line, [abs(literal) - 1 for literal in literals])
+            negative.append(sum(literal < 0 for literal in literals) % 2 == 0)
+    points, offsets = builder.arrays()
+    if header is not None and header[2] != len(negative):
+        raise FileError(
+            path,
+            header[0],
+            f"it announces {header[2]} clauses, and the file has {len(negative)}. "
+            "Check that the file is complete, and correct the count.",
+        )
+    signs = 1 - 2 * np.frombuffer(negative, dtype=np.int8)
+    num_points = int(points.max()) + 1 if header is None else header[1]
+    return Geometry._from_arrays(points, offsets, signs, num_points, None)
+
+
+def _literals(text: str, num_points: int) -> list[int]:
+    if not CLAUSE.fullmatch(text):
+        raise ValueError(
+            f"{quoted(text)} is no XOR clause such as 'x1 -2 3 0'. Ordinary clauses are not "
+            "contexts, and a comment starts with c."
+        )
+    *literals, end = map(int, text[1:].split())
+    if end or 0 in literals:
+        raise ValueError("a clause has one 0, at its end. Variables count from 1.")
+    largest = max(map(abs, literals))
+    if largest > MAX_POINTS:
+        raise ValueError(too_large())
+    if largest > num_points:
+        raise ValueError(f"it uses variable {largest}, and the p line announces {num_points}.")
+    return literals

@@ -1,0 +1,98 @@
+"""A picture of a geometry."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import rustworkx as rx
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike, NDArray
+
+from ._graph import incidence_graph
+
+if TYPE_CHECKING:
+    from ._geometry import Geometry
+
+MAX_NODES = 2000
+_MAX_LABELLED_POINTS = 70
+_INK, _VIOLATED = "#30363d", "#d55e00"
+
+
+def draw(geometry: Geometry, assignment: ArrayLike | None, ax: Axes | None) -> Figure:
+    """Draw a geometry; see ``Geometry.draw``."""
+    count = geometry.num_points
+    if count + geometry.num_contexts > MAX_NODES:
+        raise ValueError(
+            f"{count:,} points and {geometry.num_contexts:,} contexts are past the {MAX_NODES:,} "
+            "that a picture can show. Draw a subgeometry, such as the violated contexts."
+        )
+    bits = np.zeros(count, dtype=bool) if assignment is None else geometry._as_bits(assignment)
+    violated = geometry._violations(bits) & (assignment is not None)
+    negative = geometry._signs < 0
+    places = _layout(geometry)
+    if ax is None:
+        side = float(np.clip(1.3 * np.sqrt(len(places)), 4.5, 12))
+        ax = Figure(figsize=(side, side), layout="constrained").add_subplot()
+
+    owners = np.repeat(np.arange(geometry.num_contexts), np.diff(geometry._offsets))
+    spokes = np.stack([places[geometry._points], places[count + owners]], axis=1)
+    legend = []
+    for name, chosen, style in _context_styles(negative, violated):
+        if chosen.any():
+            ax.add_collection(LineCollection(list(spokes[chosen[owners]]), label=name, **style))
+            x, y = places[count:][chosen].T
+            ax.scatter(x, y, s=24, marker="s", c=style["color"], zorder=3)
+            legend.append(Line2D([], [], marker="s", markersize=5, label=name, **style))
+
+    if count <= _MAX_LABELLED_POINTS:
+        for point, (x, y) in enumerate(places[:count]):
+            ink, paper = ("white", _INK) if bits[point] else (_INK, "white")
+            box = {"boxstyle": "round,pad=0.3", "facecolor": paper, "edgecolor": _INK}
+            name = str(point) if geometry.labels is None else geometry.labels[point]
+            ax.text(x, y, name, color=ink, bbox=box, ha="center", va="center", zorder=4, size=9)
+    else:
+        fills = np.where(bits, _INK, "white")
+        ax.scatter(places[:count, 0], places[:count, 1], s=30, c=fills, edgecolors=_INK, zorder=4)
+    if assignment is not None:
+        for name, fill in (("value +1", "white"), ("value −1", _INK)):
+            legend.append(Line2D([], [], ls="", marker="o", mfc=fill, mec=_INK, label=name))
+        ax.set_title(f"{violated.sum()} of {geometry.num_contexts} contexts violated")
+
+    ax.legend(handles=legend, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False)
+    ax.margins(0.07)
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+    figure = ax.get_figure(root=True)
+    assert figure is not None
+    return figure
+
+
+def _context_styles(negative: NDArray, violated: NDArray) -> list[tuple[str, NDArray, Any]]:
+    kept, broken = {"color": _INK, "linewidth": 0.9}, {"color": _VIOLATED, "linewidth": 2.4}
+    dashed = {"linestyle": (0, (3, 2))}
+    return [
+        ("positive", ~negative & ~violated, kept),
+        ("negative", negative & ~violated, kept | dashed),
+        ("positive, violated", ~negative & violated, broken),
+        ("negative, violated", negative & violated, broken | dashed),
+    ]
+
+
+def _layout(geometry: Geometry) -> NDArray[np.float64]:
+    """Place the nodes by springs, trying several starts for one that keeps them apart."""
+    graph = incidence_graph(geometry)
+    size = graph.num_nodes()
+
+    def attempt(seed: int) -> NDArray[np.float64]:
+        places = rx.spring_layout(graph, seed=seed, num_iter=200)
+        return np.array([places[node] for node in range(size)])
+
+    def crowding(places: NDArray[np.float64]) -> float:
+        distances = np.linalg.norm(places[:, None] - places, axis=-1)[np.triu_indices(size, 1)]
+        return float(((distances + 1e-6) ** -4).sum())
+
+    return min(map(attempt, range(int(np.clip(50_000 // size**2, 1, 40)))), key=crowding)

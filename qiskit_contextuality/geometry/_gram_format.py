@@ -1,0 +1,170 @@
+"""Qontextium's Gram and hypergraph formats, after Muller and Giorgetti, arXiv:2410.14463."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ._builder import Builder
+from ._geometry import Geometry
+from ._gf2 import bits_of, unpack
+from ._limits import MAX_GRAM_CONTEXTS, MAX_GRAM_POINTS, MAX_GRAM_STEPS
+from ._text import FileError, Row, quoted
+from ._titles import NUMBER, TITLE_HINT, without_titles
+
+
+class Gram(NamedTuple):
+    """For each point, the points that it anticommutes with, and its line in the file."""
+
+    path: object
+    rows: list[int]
+    lines: list[int]
+
+
+def read_gram(path: object, rows: Iterator[Row]) -> Gram:
+    """Read a symmetric matrix of 0 and 1 with a zero diagonal."""
+    gram, size = Gram(path, [], []), 0
+    for line, fields in without_titles(rows, numeric=True):
+        digits = re.sub(r"\.0*(?= |$)", "", " ".join(fields)).replace(" ", "")
+        size = size or len(digits)
+        if wrong := digits.strip("01"):
+            hint = "Correct it." if gram.rows else TITLE_HINT
+            raise FileError(path, line, f"a Gram matrix holds 0 and 1, not {wrong[0]!r}. {hint}")
+        if size > MAX_GRAM_POINTS:
+            raise FileError(
+                path, line, f"{size:,} points are past a Gram matrix's limit, {MAX_GRAM_POINTS:,}."
+            )
+        if len(digits) != size or not digits:
+            raise FileError(
+                path,
+                line,
+                f"it has {len(digits)} entries, and line {(gram.lines or [line])[0]} has {size}. "
+                "A Gram matrix is square; spreadsheets drop leading zeros unless commas are used.",
+            )
+        if len(gram.rows) == size:
+            raise FileError(path, line, f"one row too many for a Gram matrix of {size} columns.")
+        gram.rows.append(int(digits[::-1], 2))
+        gram.lines.append(line)
+    if len(gram.rows) < size or not size:
+        raise FileError(
+            path, None, f"a Gram matrix is square, not {len(gram.rows)} by {size}. Complete it."
+        )
+    matrix = np.array([unpack(row, size) for row in gram.rows])
+    if matrix.diagonal().any():
+        line = gram.lines[matrix.diagonal().argmax()]
+        raise FileError(path, line, "the diagonal entry is 1. A point commutes with itself: put 0.")
+    if (uneven := matrix != matrix.T).any():
+        i, j = divmod(int(uneven.argmax()), size)
+        raise FileError(
+            path,
+            gram.lines[i],
+            f"entry {j + 1} differs from entry {i + 1} of line {gram.lines[j]}. "
+            "Make the matrix symmetric.",
+        )
+    return gram
+
+
+def read_hypergraph(path: object, rows: Iterator[Row], gram: Gram) -> Geometry:
+    """Read contexts of point numbers, and take their signs from a Gram matrix."""
+    builder = Builder(path)
+    for line, fields in without_titles(rows, numeric=True):
+        try:
+            members = _members(fields, gram)
+        except ValueError as error:
+            hint = "" if builder.lines or all(map(NUMBER.fullmatch, fields)) else f" {TITLE_HINT}"
+            raise FileError(path, line, f"{error}{hint}") from None
+        if members:
+            builder.add(line, members)
+    return _labelled(builder, gram)
+
+
+def _members(fields: list[str], gram: Gram) -> list[int]:
+    members = []
+    for field in fields:
+        number = NUMBER.fullmatch(field)
+        if number is None or len(number[1]) > 18 or int(number[1]) > len(gram.rows):
+            raise ValueError(f"{quoted(field)} is no point number from 1 to {len(gram.rows)}.")
+        members.append(int(number[1]) - 1)
+    while members and members[-1] < 0:
+        members.pop()
+    if -1 in members:
+        raise ValueError("a 0 ends the row, and more follows. Count the points from 1.")
+    total = 0
+    for member in members:
+        total ^= gram.rows[member]
+    if total:
+        raise ValueError(
+            f"this is no context: by {gram.path}, its product does not commute with point "
+            f"{total.bit_length()}. Look for a missing or mistyped point."
+        )
+    inside = sum(1 << member for member in set(members))
+    for member in members:
+        if clash := gram.rows[member] & inside:
+            raise ValueError(
+                f"this is no context: by {gram.path}, the points {member + 1} and "
+                f"{clash.bit_length()} do not commute. Correct or remove it."
+            )
+    return members
+
+
+def all_contexts(gram: Gram) -> Geometry:
+    """Return the geometry of all commuting sets of points whose rows add up to zero."""
+    point_of: dict[int, int] = {}
+    for point, row in enumerate(gram.rows):
+        if not row or point_of.setdefault(row, point) != point:
+            cause = f"repeats line {gram.lines[point_of[row]]}" if row else "is all zeros"
+            raise FileError(
+                gram.path,
+                gram.lines[point],
+                f"it {cause}, so the matrix alone does not tell its observable from "
+                f"{'that one' if row else 'the identity'}. Give the contexts as a hypergraph.",
+            )
+    builder = Builder(gram.path)
+    # Long rows make a step dearer.
+    steps = MAX_GRAM_STEPS // (1 + len(gram.rows) // 2000)
+    stack: list[tuple[list[int], int, int]] = [([], 0, (1 << len(gram.rows)) - 1)]
+    while stack:
+        members, total, candidates = stack.pop()
+        last = point_of.get(total)
+        if last is not None and candidates >> last & 1:
+            builder.add(gram.lines[members[0]], [*members, last])
+        steps -= candidates.bit_count()
+        if steps < 0 or len(builder.lines) > MAX_GRAM_CONTEXTS:
+            raise FileError(
+                gram.path,
+                None,
+                f"the matrix has too many contexts to list (the limit is {MAX_GRAM_CONTEXTS:,}, "
+                f"among at most {MAX_GRAM_STEPS:,} commuting sets). "
+                "Give the contexts that you want as a hypergraph.",
+            )
+        for point in reversed(list(bits_of(candidates))):
+            if later := candidates >> point + 1 << point + 1 & ~gram.rows[point]:
+                stack.append(([*members, point], total ^ gram.rows[point], later))
+    return _labelled(builder, gram)
+
+
+def _labelled(builder: Builder, gram: Gram) -> Geometry:
+    labels = _pauli_words(gram.rows)
+    arrays, signs = builder.arrays(), builder.signs(labels)
+    # The fewest qubits may not tell all points apart. Their signs still give the right degree.
+    distinct = len({"I" * len(labels[0]), *labels}) == len(labels) + 1
+    return Geometry._from_arrays(*arrays, signs, len(labels), labels if distinct else None)
+
+
+def _pauli_words(matrix: list[int]) -> tuple[str, ...]:
+    """Return words that anticommute as the matrix says, by splitting off a qubit at a time."""
+    rows, size = list(matrix), len(matrix)
+    qubits = []
+    for point in range(size):
+        if rows[point]:
+            z, x = rows[point], rows[next(bits_of(rows[point]))]
+            has_x, has_z = unpack(x, size), unpack(z, size)
+            for other in np.flatnonzero(has_x).tolist():
+                rows[other] ^= z
+            for other in np.flatnonzero(has_z).tolist():
+                rows[other] ^= x
+            qubits.append(np.frombuffer(b"IXZY", dtype=np.uint8)[has_x + 2 * has_z])
+    if not qubits:
+        return ("I",) * size
+    return tuple(word.tobytes().decode() for word in np.column_stack(qubits))

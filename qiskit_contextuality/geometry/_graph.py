@@ -1,0 +1,69 @@
+"""The incidence graph of a geometry, its components, and isomorphism."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import rustworkx as rx
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from ._geometry import Geometry
+
+MAX_GRAPH_EDGES = 10_000_000
+
+
+def incidence_graph(geometry: Geometry) -> rx.PyGraph:
+    """Return the graph with a node per point, then one per context, and an edge per incidence."""
+    if len(geometry._points) > MAX_GRAPH_EDGES:
+        raise ValueError(
+            f"The incidence graph would have {len(geometry._points):,} edges, past the limit of "
+            f"{MAX_GRAPH_EDGES:,}. Take a subgeometry first."
+        )
+    graph: rx.PyGraph = rx.PyGraph()
+    graph.add_nodes_from([("point", index) for index in range(geometry.num_points)])
+    nodes = graph.add_nodes_from([("context", index) for index in range(geometry.num_contexts)])
+    owners = np.repeat(nodes, np.diff(geometry._offsets))
+    graph.add_edges_from_no_data(list(zip(geometry._points.tolist(), owners.tolist(), strict=True)))
+    return graph
+
+
+def is_isomorphic(first: Geometry, second: Geometry) -> bool:
+    """Say whether renumbering points and contexts turns one incidence structure into the other."""
+    return rx.is_isomorphic(
+        incidence_graph(first),
+        incidence_graph(second),
+        node_matcher=lambda one, other: one[0] == other[0],
+        id_order=False,
+    )
+
+
+def component_contexts(geometry: Geometry) -> list[NDArray[np.intp]]:
+    """Return the contexts of each connected component, in order of their first context."""
+    members, offsets = geometry._points, geometry._offsets
+    sizes = np.diff(offsets)
+    # The whole graph of a large geometry would not fit in memory. One edge per node at least
+    # halves the number of classes, so a few small graphs do the same job.
+    while True:
+        leaders = np.repeat(members[offsets[:-1]], sizes)
+        if (members == leaders).all():
+            break
+        partner = np.arange(int(members.max()) + 1, dtype=np.int32)
+        crossing = members != leaders
+        ends, leaders = members[crossing], leaders[crossing]
+        partner[ends] = leaders
+        partner[leaders] = ends
+        graph: rx.PyGraph = rx.PyGraph()
+        graph.extend_from_edge_list(list(enumerate(partner.tolist())))
+        classes = rx.connected_components(graph)
+        if len(classes) == 1:
+            return [np.arange(geometry.num_contexts)]
+        merged = np.empty_like(partner)
+        for number, nodes in enumerate(classes):
+            merged[list(nodes)] = number
+        members = merged[members]
+    component = members[offsets[:-1]]
+    order = np.argsort(component, kind="stable")
+    parts = np.split(order, np.flatnonzero(np.diff(component[order])) + 1)
+    return sorted(parts, key=lambda contexts: contexts[0])
