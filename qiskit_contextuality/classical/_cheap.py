@@ -1,0 +1,46 @@
+"""A lower bound that looks at no assignment, so that a quantum search may use it and stay blind."""
+
+import numpy as np
+
+from ..geometry import Geometry
+from ._elimination import can_eliminate, eliminate
+from ._packing import packing_bound
+from ._proof import Proof
+from ._spectral import spectral_bound
+
+
+def cheap_lower_bound(geometry: Geometry) -> int:
+    """Return a lower bound on the degree from elimination, packing, eigenvalues and parity.
+
+    It does not depend on chance, or on how the points are numbered.
+
+    Example:
+        >>> from qiskit_contextuality import geometries
+        >>> cheap_lower_bound(geometries.eloily())
+        9
+    """
+    return sum(_bound(_numbered_by_contexts(part)) for part in geometry.components())
+
+
+def _bound(component: Geometry) -> int:
+    proof = Proof()
+    if can_eliminate(component):
+        _, proof = eliminate(component)
+        # With a single dependency, one violated context mends it.
+        if not proof.bound or component.num_contexts == component.rank + 1:
+            return proof.bound
+    proofs = [proof, spectral_bound(component)]
+    if 5 * proofs[-1].bound < component.num_contexts:
+        proofs.append(packing_bound(component))
+    return max(proof.rounded(component).bound for proof in proofs)
+
+
+def _numbered_by_contexts(component: Geometry) -> Geometry:
+    """Order the points by a hash of their contexts. Points that tie are interchangeable."""
+    keys = np.random.default_rng(0).integers(2**64, size=component.num_contexts, dtype=np.uint64)
+    hashes = np.zeros(component.num_points, dtype=np.uint64)
+    np.add.at(hashes, component._points, np.repeat(keys, np.diff(component._offsets)))
+    old = np.argsort(hashes)
+    points = np.argsort(old).astype(np.int32)[component._points]
+    labels = component.labels and tuple(component.labels[point] for point in old)
+    return Geometry._from_arrays(points, component._offsets, component._signs, len(old), labels)

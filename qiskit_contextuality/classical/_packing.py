@@ -1,0 +1,100 @@
+"""A lower bound from weighted subgeometries of known degree that load no context above 1."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from ..geometry import Geometry
+from ..geometry._dependencies import short_dependencies
+from ..geometry._gf2 import dependency_basis, pack, unpack
+from ..geometry._patterns import PatternFinder
+from ._proof import Piece, Proof
+
+_MAX_CONTEXTS = 400_000
+_MAX_CONTEXTS_FOR_DEPENDENCIES = 3000
+_MAX_PIECES_FOR_SIMPLEX = 800
+_FULL_WEIGHT = 10**6
+
+
+def packing_bound(component: Geometry, effort: int = 1) -> Proof:
+    """Pack doilies, grids and other odd dependencies. The time grows in step with ``effort``."""
+    if component.num_contexts > _MAX_CONTEXTS:
+        return Proof()
+    finder = PatternFinder(component, width=200_000 * effort)
+    grids, doilies = finder.find(finder.lines)
+    # Doilies count 3 in 15 contexts and grids only 1 in 6, so a proof without grids is often as
+    # good, and shorter.
+    pieces = [Piece(contexts, 3) for contexts in doilies]
+    alone = _weigh(pieces, component.num_contexts)
+    others = {tuple(contexts) for contexts in grids.tolist()}
+    if component.num_contexts <= _MAX_CONTEXTS_FOR_DEPENDENCIES:
+        others |= _odd_dependencies(component, effort)
+    if 5 * alone.bound >= component.num_contexts and min(map(len, others), default=5) >= 5:
+        return alone
+    pieces += [Piece(np.array(contexts), 1) for contexts in sorted(others)]
+    return max(alone, _weigh(pieces, component.num_contexts), key=lambda proof: proof.bound)
+
+
+def _odd_dependencies(component: Geometry, effort: int) -> set[tuple[int, ...]]:
+    """Return sets of contexts that cannot all hold: the shortest, and some from random bases."""
+    count, negative = component.num_contexts, component._signs < 0
+
+    def odd(masks: list[int], order: NDArray) -> set[tuple[int, ...]]:
+        signs = pack(negative[order])
+        masks = [mask for mask in masks if (mask & signs).bit_count() & 1][: 2000 * effort]
+        return {tuple(sorted(order[unpack(mask, count)].tolist())) for mask in masks}
+
+    shortest, complete = short_dependencies(component, count, max_work=30_000 * effort)
+    found = odd(shortest, np.arange(count))
+    if complete < count:
+        rng = np.random.default_rng(0)
+        for _ in range(min(8 * effort, _MAX_CONTEXTS_FOR_DEPENDENCIES * effort // count)):
+            order = rng.permutation(count)
+            basis = dependency_basis([component._masks[context] for context in order])
+            found |= odd(sorted(basis, key=int.bit_count)[: count // 2], order)
+    return found
+
+
+def _weigh(pieces: list[Piece], num_contexts: int) -> Proof:
+    """Choose the weights in floating point, and then take the bound from them in integers."""
+    if not pieces:
+        return Proof()
+    members = np.concatenate([piece.contexts for piece in pieces])
+    starts = np.cumsum([0, *(len(piece.contexts) for piece in pieces)])
+    ones = np.ones(len(members), dtype=np.int64)
+    incidence = csr_array((ones, members, starts), shape=(len(pieces), num_contexts))
+    degrees = np.array([piece.degree for piece in pieces])
+    optimise = _simplex if len(pieces) <= _MAX_PIECES_FOR_SIMPLEX else _scaling
+    shares = optimise(incidence.astype(float), degrees)
+    weights = np.rint(shares / shares.max() * _FULL_WEIGHT).astype(np.int64)
+    weights //= np.gcd.reduce(weights)
+    heaviest = int((incidence.T @ weights).max())
+    weighted = zip(pieces, weights.tolist(), strict=True)
+    return Proof(
+        -(-int(degrees @ weights) // heaviest),
+        "packing",
+        tuple(piece._replace(weight=weight) for piece, weight in weighted if weight > 0),
+    )
+
+
+def _simplex(incidence: csr_array, degrees: NDArray) -> NDArray[np.float64]:
+    from scipy.optimize import linprog
+
+    result = linprog(-degrees, A_ub=incidence.T, b_ub=np.ones(incidence.shape[1]))
+    return result.x.clip(0) if result.success else _scaling(incidence, degrees)
+
+
+def _scaling(incidence: csr_array, degrees: NDArray) -> NDArray[np.float64]:
+    """Approach the optimum by pricing each context at a rising power of its load.
+
+    Symmetric geometries give degenerate programs, which this solves far sooner than the simplex.
+    """
+    shares = np.ones(len(degrees))
+    transposed = incidence.T
+    for power in np.repeat([1, 2, 4, 8, 16, 32, 64], 30):
+        load = transposed @ shares
+        prices = (load / load.max()) ** power
+        shares *= (degrees / (incidence @ prices + 1e-300)) ** (1 / power)
+        shares /= shares.max()
+    load = transposed @ shares
+    return shares / np.maximum.reduceat(load[incidence.indices], incidence.indptr[:-1])

@@ -1,0 +1,61 @@
+"""Lower bounds with their reasons, and the certificate that records them."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..geometry import Geometry
+
+CERTIFICATE_FORMAT = "qiskit-contextuality/certificate"
+CERTIFICATE_VERSION = 1
+
+
+class Piece(NamedTuple):
+    """Contexts of which every assignment violates at least ``degree``, with a weight."""
+
+    contexts: NDArray
+    degree: int
+    weight: int = 1
+
+
+class Proof(NamedTuple):
+    """A lower bound on the degree of one component."""
+
+    bound: int = 0
+    method: str = "packing"
+    pieces: tuple[Piece, ...] = ()
+
+    def rounded(self, geometry: Geometry) -> "Proof":
+        """Raise the bound by one if no assignment violates a number of contexts of its parity."""
+        if (np.bincount(geometry._points) & 1).any():
+            return self
+        negative = int(np.count_nonzero(geometry._signs < 0))
+        return self._replace(bound=self.bound + (self.bound + negative) % 2)
+
+
+def certificate(geometry: Geometry, proofs: Iterable[tuple[NDArray, Proof]]) -> dict[str, Any]:
+    """Record each component's proof in plain JSON types, given its contexts in the geometry."""
+    parts: list[dict[str, Any]] = []
+    for contexts, proof in proofs:
+        if not proof.bound:
+            continue
+        whole = len(contexts) == geometry.num_contexts
+        part = {
+            "method": proof.method,
+            "bound": proof.bound,
+            "contexts": "all" if whole else contexts.tolist(),
+        }
+        if proof.method == "packing":
+            part["pieces"] = [
+                {"contexts": contexts[inner].tolist(), "degree": degree, "weight": weight}
+                for inner, degree, weight in proof.pieces
+            ]
+        parts.append(part)
+    return {
+        "format": CERTIFICATE_FORMAT,
+        "version": CERTIFICATE_VERSION,
+        "lower": sum(part["bound"] for part in parts),
+        "parts": parts,
+    }
