@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..geometry import Geometry
-from ._elimination import can_eliminate, eliminate
+from ._elimination import eliminate
 from ._packing import packing_bound
 from ._proof import Proof
 from ._spectral import spectral_bound
@@ -24,13 +24,13 @@ def cheap_lower_bound(geometry: Geometry) -> int:
 
 def _bound(component: Geometry) -> int:
     proof = Proof()
-    if can_eliminate(component):
+    if component._elimination.is_quick:
         _, proof = eliminate(component)
         # With a single dependency, one violated context mends it.
         if not proof.bound or component.num_contexts == component.rank + 1:
             return proof.bound
     proofs = [proof, spectral_bound(component)]
-    if 5 * proofs[-1].bound < component.num_contexts:
+    if proofs[-1].may_lose_to_packing(component):
         proofs.append(packing_bound(component))
     return max(proof.rounded(component).bound for proof in proofs)
 

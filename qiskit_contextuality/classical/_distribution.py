@@ -1,16 +1,53 @@
 """The exact number of assignments at each level."""
 
-import numpy as np
+from contextlib import closing
 
-from ..geometry import Geometry, reduce_geometry
+from ..geometry import Geometry
+from ._enumeration import SMALL_WORK, Enumeration, enumeration_work
+from ._workers import Workers
+
+_MAX_WORK = 2**35
+_MAX_TRANSFORM_STEPS = 2**22
 
 
 def violation_distribution(geometry: Geometry) -> list[int]:
-    """Count the assignments that violate exactly ℓ contexts, for ℓ from 0 to L."""
-    reduced = reduce_geometry(geometry).geometry
-    states = np.arange(1 << reduced.num_points, dtype=np.uint32)
-    levels = np.zeros(len(states), dtype=np.uint16)
-    for mask, sign in zip(reduced._masks, reduced.signs, strict=True):
-        levels += (np.bitwise_count(states & mask) & 1) ^ (sign < 0)
-    counts = np.bincount(levels, minlength=geometry.num_contexts + 1)
-    return [int(count) << (geometry.num_points - reduced.num_points) for count in counts]
+    """Count the assignments that violate exactly ℓ contexts, for ℓ from 0 to L.
+
+    It takes 2^k · ⌈L/64⌉ steps, where k is the smaller of the rank and L − rank, at about 10⁹ a
+    second on each core.
+
+    Returns:
+        L + 1 exact counts, which add up to 2^V.
+
+    Raises:
+        ValueError: If that is more than 2³⁵ steps. Also if L − rank is the smaller and the
+            transform from it is too long, which needs over 2,048 contexts.
+
+    Example:
+        >>> from qiskit_contextuality import geometries
+        >>> violation_distribution(geometries.grid())
+        [0, 96, 0, 320, 0, 96, 0]
+    """
+    if not geometry._elimination.is_quick or not _is_within_limits(geometry):
+        raise ValueError(
+            f"The exact distribution of {geometry!r} is out of reach: it needs the rank or "
+            "L − rank to be at most 35, and less with more than 64 contexts. "
+            "solve_degree gives bounds on the degree at any size."
+        )
+    enumeration = Enumeration(geometry)
+    if enumeration_work(geometry) <= SMALL_WORK:
+        enumeration.run_here()
+    else:
+        with closing(Workers()) as workers:
+            workers.run(enumeration.tasks())
+    return [count << (geometry.num_points - geometry.rank) for count in enumeration.counts()]
+
+
+def _is_within_limits(geometry: Geometry) -> bool:
+    count = geometry.num_contexts
+    nullity = count - geometry.rank
+    if enumeration_work(geometry) > _MAX_WORK:
+        return False
+    # A step of the transform handles numbers of up to L bits.
+    steps = count * min(count, 2**nullity) * -(-count // 2048) if nullity < geometry.rank else 0
+    return steps <= _MAX_TRANSFORM_STEPS

@@ -27,6 +27,10 @@ class Proof(NamedTuple):
     method: str = "packing"
     pieces: tuple[Piece, ...] = ()
 
+    def may_lose_to_packing(self, geometry: Geometry) -> bool:
+        """Say whether a packing is worth a try. Among distinct lines, doilies reach L/5."""
+        return self.method != "spectral" or 5 * self.bound < geometry.num_contexts
+
     def rounded(self, geometry: Geometry) -> "Proof":
         """Raise the bound by one if no assignment violates a number of contexts of its parity."""
         if (np.bincount(geometry._points) & 1).any():

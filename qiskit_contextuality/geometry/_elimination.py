@@ -10,15 +10,15 @@ from numpy.typing import NDArray
 from ._arrays import Offsets, Points, context_sums
 from ._gf2 import Span, bits_of, mask_of
 
+_MAX_QUICK_DIMENSION = 5000
+_MAX_QUICK_BITS = 2**32
+
 
 class Elimination:
     """A basis of the contexts, found in two steps.
 
     A point that is the highest of some context is fixed by lower points, so every point is a sum
     of the few that are free. The other contexts are then eliminated over the free points alone.
-
-    Attributes:
-        free: The free points. The work that follows grows with the cube of their number.
     """
 
     def __init__(self, points: Points, offsets: Offsets) -> None:
@@ -30,7 +30,14 @@ class Elimination:
         fixed = np.flatnonzero(fixing >= 0)
         self._size = len(used)
         self._fixed = list(zip(fixed.tolist(), fixing[fixed].tolist(), strict=True))
-        self.free: list[int] = np.flatnonzero(used & (fixing < 0)).tolist()
+        self._free: list[int] = np.flatnonzero(used & (fixing < 0)).tolist()
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether the second step, which is cubic, ends within seconds."""
+        others = len(self._offsets) - 1 - len(self._fixed)
+        fits = len(self._free) * (len(self._free) + len(self._fixed)) <= _MAX_QUICK_BITS
+        return fits and min(len(self._free), others) <= _MAX_QUICK_DIMENSION
 
     @property
     def rank(self) -> int:
@@ -40,14 +47,14 @@ class Elimination:
     def solve(self, parities: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Return bits per point that give each basis context its parity."""
         span, contexts = self._rest
-        start = self._propagate([0] * len(self.free), parities)
+        start = self._propagate([0] * len(self._free), parities)
         wrong = (j for j, c in enumerate(contexts) if self._sum(start, c) != parities[c])
         free = span.solve(mask_of(wrong))
-        values = self._propagate((free >> j & 1 for j in range(len(self.free))), parities)
+        values = self._propagate((free >> j & 1 for j in range(len(self._free))), parities)
         return np.array(values, dtype=bool)
 
     def dependency(self, context: int) -> list[int]:
-        """Return a context outside the basis, with the basis contexts that add up to it."""
+        """Return a context outside the basis, and then the basis contexts that add up to it."""
         span, contexts = self._rest
         selection = span.coordinates(self._sum(self._in_free_points, context)) or 0
         chosen = [context, *(contexts[j] for j in bits_of(selection))]
@@ -58,7 +65,12 @@ class Elimination:
             if point in odd:
                 chosen.append(fixing)
                 odd.symmetric_difference_update(self._members(fixing))
-        return sorted(chosen)
+        return chosen
+
+    def dependencies(self) -> list[list[int]]:
+        """Return the dependency of each context outside the basis."""
+        basis = {context for _, context in self._fixed}.union(self._rest[1])
+        return [self.dependency(c) for c in range(len(self._offsets) - 1) if c not in basis]
 
     def _members(self, context: int) -> list[int]:
         return self._points[self._offsets[context] : self._offsets[context + 1]].tolist()
@@ -68,7 +80,7 @@ class Elimination:
 
     def _propagate(self, free: Iterable[int], parities: NDArray | None = None) -> list[int]:
         values = [0] * self._size
-        for point, value in zip(self.free, free, strict=True):
+        for point, value in zip(self._free, free, strict=True):
             values[point] = value
         for point, context in self._fixed:
             parity = 0 if parities is None else int(parities[context])
@@ -77,14 +89,14 @@ class Elimination:
 
     @cached_property
     def _in_free_points(self) -> list[int]:
-        return self._propagate(1 << j for j in range(len(self.free)))
+        return self._propagate(1 << j for j in range(len(self._free)))
 
     @cached_property
     def _rest(self) -> tuple[Span, list[int]]:
         """The contexts that complete the basis, and their span over the free points."""
         span, contexts = Span(), []
         rng = np.random.default_rng(0)
-        batch = 2 * len(self.free) + 256
+        batch = 2 * len(self._free) + 256
         pending = np.arange(len(self._offsets) - 1)
         while True:
             for context in pending[:: len(pending) // batch + 1].tolist():
@@ -94,6 +106,6 @@ class Elimination:
                 return span, contexts
             # 64 random solutions of the basis so far: a context outside its span fails one of
             # them, except with probability 2⁻⁶⁴.
-            seeds = rng.integers(2**64, size=len(self.free), dtype=np.uint64)
+            seeds = rng.integers(2**64, size=len(self._free), dtype=np.uint64)
             solutions = np.array(self._propagate(span.orthogonalise(seeds).tolist()), np.uint64)
             pending = np.flatnonzero(context_sums(self._points, self._offsets, solutions))

@@ -1,0 +1,102 @@
+"""Upper bounds by simulated annealing over the points."""
+
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..geometry import Geometry
+from ..geometry._limits import MAX_QUBITS
+from ..geometry._polar import codes_of, symplectic
+from ._workers import Stop
+
+# Work counts sweeps times incidences.
+_WORK_BETWEEN_CHECKS = 1 << 24
+_FEWEST_SWEEPS = 32
+_LAST_TEMPERATURE = 0.1
+_FEWEST_QUBITS_FOR_PRODUCTS = 6
+
+
+class Annealer:
+    """A geometry, with no more than annealing needs, so that it is cheap to send to a worker."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        self._points, self._offsets = geometry._points, geometry._offsets
+        self._negative = geometry._signs < 0
+        self._size = geometry.num_points
+        labels = geometry.labels or ("",)
+        self._num_qubits = len(labels[0])
+        has_products = _FEWEST_QUBITS_FOR_PRODUCTS <= self._num_qubits <= MAX_QUBITS
+        self._codes = codes_of(labels) if has_products else None
+        self._by_point: tuple[NDArray, NDArray] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_by_point": None}
+
+    def search(
+        self, seed: list[int], work: int, goal: int, stop: Stop
+    ) -> tuple[int, NDArray[np.bool_]]:
+        """Restart until the work is spent or the goal met, and return the best level and bits."""
+        from . import _kernels
+
+        rng = np.random.default_rng(seed)
+        best_bits = np.zeros(self._size, dtype=bool)
+        best = int(np.count_nonzero(self._negative))
+        step = max(1, _WORK_BETWEEN_CHECKS // len(self._points))
+        affordable = work // len(self._points)
+        spent = 0
+        while spent <= affordable and best > goal and not stop:
+            bits, temperatures = self._plan(rng, affordable)
+            costs = _kernels.flip_costs(self._points, self._offsets, self._negative, bits)
+            for start in range(0, len(temperatures), step):
+                part = temperatures[start : start + step]
+                state = bits, *costs
+                best = _kernels.sweep(self._incidence(), state, best_bits, best, goal, part, rng)
+                if best <= goal or stop:
+                    break
+            spent += len(temperatures)
+        return best, best_bits
+
+    def _plan(self, rng: np.random.Generator, affordable: int) -> tuple[NDArray, NDArray]:
+        """Draw a start and a cooling schedule. No one choice suits every geometry."""
+        # A flip's cost at a random assignment has this spread.
+        spread = np.sqrt(len(self._points) / self._size)
+        if self._codes is not None and rng.random() < 0.5:
+            return self._product(self._codes, rng), np.linspace(spread / 2, _LAST_TEMPERATURE, 16)
+        # Each doubling is half as frequent, so all lengths get the same share of the time.
+        sweeps = min(_FEWEST_SWEEPS << int(rng.geometric(0.5)) - 1, 8 * affordable)
+        first = spread * rng.uniform(0.4, 1.2)
+        temperatures = np.linspace(first, _LAST_TEMPERATURE, max(sweeps, _FEWEST_SWEEPS))
+        return rng.random(self._size) < 0.5, temperatures
+
+    def _product(self, codes: NDArray, rng: np.random.Generator) -> NDArray[np.bool_]:
+        """Give P ⊗ Q the product of good values for P and Q, each on half of the qubits.
+
+        Tr(M³), which counts satisfied lines, is multiplicative. On six qubits this gives the best
+        assignments known, which cooling from a random start all but never finds.
+        """
+        bits = np.zeros(self._size, dtype=bool)
+        half = self._num_qubits // 2
+        for num_qubits in (half, self._num_qubits - half):
+            space = symplectic(num_qubits)
+            assert space.labels is not None
+            seed = rng.integers(2**32, size=2).tolist()
+            values = np.zeros(4**num_qubits, dtype=bool)
+            work = 400 * len(space._points)
+            values[codes_of(space.labels)] = Annealer(space).search(seed, work, 0, Stop(np.inf))[1]
+            bits ^= values[codes % 4**num_qubits]
+            codes = codes // 4**num_qubits
+        return bits
+
+    def _incidence(self) -> tuple[NDArray, ...]:
+        from ._kernels import contexts_by_point
+
+        # Threads share the table, which is as large as the geometry.
+        with _TABLE_LOCK:
+            if self._by_point is None:
+                self._by_point = contexts_by_point(self._points, self._offsets, self._size)
+        return self._points, self._offsets, *self._by_point
+
+
+_TABLE_LOCK = threading.Lock()

@@ -1,0 +1,96 @@
+"""What is known of a geometry's degree, component by component."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..geometry import Geometry
+from ..geometry._graph import component_contexts
+from ._annealing import Annealer
+from ._decoding import Decoder, suits_decoding
+from ._proof import Proof, certificate
+
+
+class Component:
+    """A connected part, with its best assignment and its best proof.
+
+    Attributes:
+        contexts: Its contexts' numbers in the whole geometry.
+        points: Its points' numbers there.
+    """
+
+    def __init__(self, whole: Geometry, contexts: NDArray) -> None:
+        self.contexts = contexts
+        is_whole = len(contexts) == whole.num_contexts
+        if is_whole and np.isin(np.arange(whole.num_points), whole._points, kind="table").all():
+            self.geometry, self.points = whole, np.arange(whole.num_points)
+        else:
+            self.geometry, self.points = whole._restrict(contexts)
+        self.bits = np.zeros(self.geometry.num_points, dtype=bool)
+        self.upper = int(np.count_nonzero(self.geometry._signs < 0))
+        self.proof = Proof()
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the bounds still differ."""
+        return self.proof.bound < self.upper
+
+    @cached_property
+    def annealer(self) -> Annealer:
+        """The search over its points."""
+        return Annealer(self.geometry)
+
+    @cached_property
+    def decoder(self) -> Decoder | None:
+        """The search over its dependencies, if that suits it."""
+        return Decoder(self.geometry) if suits_decoding(self.geometry) else None
+
+
+class Bracket:
+    """The sums of the components' bounds. One not yet looked at keeps +1 on all its points."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        self._geometry = geometry
+        self._components: list[Component] = []
+        self.lower = 0
+        self.upper = int(np.count_nonzero(geometry._signs < 0))
+
+    def split(self) -> Iterator[Component]:
+        """Yield the components, and keep each as it comes."""
+        for contexts in component_contexts(self._geometry):
+            self._components.append(Component(self._geometry, contexts))
+            yield self._components[-1]
+
+    def open_components(self) -> list[Component]:
+        """Return the components whose bounds differ."""
+        return [component for component in self._components if component.is_open]
+
+    def offer(self, component: Component, bits: NDArray[np.bool_]) -> None:
+        """Recount an assignment of a component, and keep it if it is the best."""
+        level = int(np.count_nonzero(component.geometry._violations(bits)))
+        if level < component.upper:
+            self.upper -= component.upper - level
+            component.bits, component.upper = bits, level
+
+    def prove(self, component: Component, proof: Proof) -> None:
+        """Keep a proof for a component if it is the best."""
+        if proof.bound:
+            proof = proof.rounded(component.geometry)
+        if proof.bound > component.proof.bound:
+            self.lower += proof.bound - component.proof.bound
+            component.proof = proof
+
+    def assignment(self) -> tuple[int, ...]:
+        """Return the best ±1 per point of the whole geometry."""
+        bits = np.zeros(self._geometry.num_points, dtype=bool)
+        for component in self._components:
+            bits[component.points] = component.bits
+        return tuple(np.where(bits, -1, 1).tolist())
+
+    def certificate(self) -> dict[str, Any]:
+        """Return the certificate of the lower bound."""
+        proofs = ((component.contexts, component.proof) for component in self._components)
+        return certificate(self._geometry, proofs)

@@ -1,0 +1,50 @@
+"""Upper bounds by information-set decoding, where dependencies are few and annealing is weak."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..geometry import Geometry
+from ..geometry._gf2 import pack
+from ._enumeration import as_limbs
+from ._workers import Stop
+
+_MAX_MATRIX_ENTRIES = 1 << 22
+_WORK_BETWEEN_CHECKS = 1 << 24
+
+
+def suits_decoding(geometry: Geometry) -> bool:
+    """Say whether at most half of the contexts depend on the others, in a matrix of modest size."""
+    if not geometry._elimination.is_quick:
+        return False
+    nullity = geometry.num_contexts - geometry.rank
+    return 0 < nullity <= geometry.rank and nullity * geometry.num_contexts <= _MAX_MATRIX_ENTRIES
+
+
+class Decoder:
+    """Looks for few contexts whose change of sign makes every dependency even."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        dependencies = geometry._elimination.dependencies()
+        self._pivots = np.array([dependency[0] for dependency in dependencies])
+        checks = np.zeros((geometry.num_contexts + 1, len(dependencies)), dtype=bool)
+        for row, dependency in enumerate(dependencies):
+            checks[dependency, row] = True
+            checks[-1, row] = geometry._signs[dependency].prod() < 0
+        self._columns = as_limbs([pack(column) for column in checks], len(dependencies))
+
+    def search(
+        self, seed: list[int], work: int, goal: int, stop: Stop
+    ) -> tuple[int, NDArray[np.bool_]]:
+        """Return the fewest contexts found that can be violated alone, and flags for them."""
+        from ._kernels import exchange
+
+        rng = np.random.default_rng(seed)
+        columns, pivots = self._columns.copy(), self._pivots.copy()
+        errors = np.zeros(len(columns) - 1, dtype=bool)
+        best = len(columns)
+        steps = max(1, min(work, _WORK_BETWEEN_CHECKS) // columns.size)
+        for _ in range(-(-work // _WORK_BETWEEN_CHECKS)):
+            best = exchange(columns, pivots, errors, best, goal, steps, rng)
+            if best <= goal or stop:
+                break
+        return best, errors

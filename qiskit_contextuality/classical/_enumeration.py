@@ -1,0 +1,149 @@
+"""Exact counts of violated contexts, from the words of a linear code or of its dual.
+
+The sets of contexts that assignments violate are a coset of the code that the points generate.
+It has 2^rank words. The dual code, of the dependencies, has 2^(L − rank), and gives the same
+counts by the MacWilliams transform.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..geometry import Geometry
+from ..geometry._gf2 import Span, bits_of, combine, mask_of, pack
+from ._workers import Stop, Task
+
+# Work counts words times their 64-bit limbs. A core does about 10⁹ a second.
+SMALL_WORK = 1 << 22
+_TASK_WORK = 1 << 27
+_TABLE_BITS = 8
+
+
+def enumeration_work(geometry: Geometry) -> int:
+    """Return the cost of enumerating the smaller of the two codes."""
+    count = geometry.num_contexts
+    return -(-count // 64) << min(geometry.rank, count - geometry.rank)
+
+
+class Enumeration:
+    """The tasks that enumerate a geometry, and what their results add up to."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        self._geometry = geometry
+        self._length = geometry.num_contexts
+        self._is_dual = self._length - geometry.rank < geometry.rank
+        negative = pack(geometry._signs < 0)
+        if self._is_dual:
+            dependencies = [mask_of(each) for each in geometry._elimination.dependencies()]
+            odd = [each for each in dependencies if (each & negative).bit_count() & 1]
+            even = [each for each in dependencies if each not in odd]
+            self._generators = even + [odd[0] ^ each for each in odd[1:]]
+            # The transform counts the odd dependencies against the even ones.
+            self._cosets = [(0, 1), (odd[0], -1)] if odd else [(0, 1)]
+        else:
+            self._points, self._generators = _independent_points(geometry)
+            self._cosets = [(negative, 1)]
+        words_per_task = max(1, _TASK_WORK // -(-self._length // 64))
+        self._inner = min(len(self._generators), words_per_task.bit_length() - 1)
+        self._counts = np.zeros(self._length + 1, dtype=np.int64)
+        self._lightest = (self._length + 1, 0)
+        self.num_tasks = len(self._cosets) << (len(self._generators) - self._inner)
+        self.num_done = 0
+
+    def tasks(self) -> Iterator[Task]:
+        """Yield the tasks, each for one choice of the last generators."""
+        inner, outer = self._generators[: self._inner], self._generators[self._inner :]
+        for offset, sign in self._cosets:
+            for choice in range(1 << len(outer)):
+                work = partial(_weights, inner, offset ^ combine(outer, choice), self._length)
+                yield Task(work, partial(self._accept, sign, choice))
+
+    def _accept(self, sign: int, choice: int, result: tuple[NDArray, int] | None) -> None:
+        if result is not None:
+            counts, selection = result
+            self._counts += sign * counts
+            lightest = int(np.flatnonzero(counts)[0]), choice << self._inner | selection
+            self._lightest = min(self._lightest, lightest)
+            self.num_done += 1
+
+    def run_here(self) -> None:
+        """Do all the tasks in this thread."""
+        for task in self.tasks():
+            task.accept(task.work(Stop(np.inf)))
+
+    def witness(self) -> NDArray[np.bool_] | None:
+        """Return the best assignment so far as bits. The dual code gives none."""
+        if self._is_dual:
+            return None
+        bits = np.zeros(self._geometry.num_points, dtype=bool)
+        bits[[self._points[j] for j in bits_of(self._lightest[1])]] = True
+        return bits
+
+    def counts(self) -> Iterator[int]:
+        """Yield how many words of the coset have each weight, once all tasks are done."""
+        if not self._is_dual:
+            yield from self._counts.tolist()
+            return
+        weights = np.flatnonzero(self._counts)
+        signed = self._counts[weights].astype(object)
+        for values in _krawtchouk(weights, self._length):
+            yield int(values @ signed) >> (self._length - self._geometry.rank)
+
+
+def _krawtchouk(weights: NDArray, length: int) -> Iterator[NDArray]:
+    """Yield the coefficients of (1 − z)^w (1 + z)^(length − w) for each weight w, exactly."""
+    slopes = (length - 2 * weights).astype(object)
+    previous, current = 0 * slopes, 0 * slopes + 1
+    for level in range(length + 1):
+        yield current
+        following = (slopes * current - (length - level + 1) * previous) // (level + 1)
+        previous, current = current, following
+
+
+def _independent_points(geometry: Geometry) -> tuple[list[int], list[int]]:
+    """Return ``rank`` points whose flips are independent, and the contexts that each toggles."""
+    owners = np.repeat(np.arange(geometry.num_contexts), np.diff(geometry._offsets))
+    order = np.argsort(geometry._points)
+    used, starts = np.unique(geometry._points[order], return_index=True)
+    span, points, columns = Span(), [], []
+    for point, contexts in zip(used.tolist(), np.split(owners[order], starts[1:]), strict=True):
+        column = pack(np.bincount(contexts))
+        if span.add(column):
+            points.append(point)
+            columns.append(column)
+    return points, columns
+
+
+def as_limbs(words: list[int], length: int) -> NDArray[np.uint64]:
+    """Return words of ``length`` bits as rows of 64-bit limbs, lowest first."""
+    size = -(-length // 64)
+    octets = b"".join(word.to_bytes(8 * size, "little") for word in words)
+    return np.frombuffer(octets, dtype="<u8").astype(np.uint64).reshape(len(words), size)
+
+
+def _span(generators: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    words = np.zeros((1, generators.shape[1]), dtype=np.uint64)
+    for generator in generators:
+        words = np.concatenate([words, words ^ generator])
+    return words
+
+
+def _weights(
+    generators: list[int], offset: int, length: int, stop: Stop
+) -> tuple[NDArray, int] | None:
+    """Count a coset's words by weight, and say which generators give a lightest one."""
+    if stop:
+        return None
+    rows, start = as_limbs(generators, length), as_limbs([offset], length)[0]
+    if len(start) << len(rows) <= SMALL_WORK:
+        weights = np.bitwise_count(_span(rows) ^ start).sum(axis=1, dtype=np.intp)
+        return np.bincount(weights, minlength=length + 1), int(weights.argmin())
+
+    from ._kernels import coset_weights
+
+    counts = np.zeros(length + 1, dtype=np.int64)
+    table = np.ascontiguousarray(_span(rows[:_TABLE_BITS]).T)
+    column, selection = coset_weights(table, rows[_TABLE_BITS:], start, counts)
+    return counts, selection << _TABLE_BITS | column

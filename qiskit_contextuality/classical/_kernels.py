@@ -1,0 +1,178 @@
+"""The compiled inner loops. Import this module only where a kernel is about to run.
+
+Each kernel releases the interpreter lock, so threads run them on all cores.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+
+def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    try:
+        return numba.njit(nogil=True, cache=True)(function)
+    except RuntimeError:
+        # There is no writable folder for the cache.
+        return numba.njit(nogil=True)(function)
+
+
+@intrinsic
+def _ones(_context: Any, _word: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return numba.int64(numba.uint64), emit
+
+
+_popcount: Any = _ones
+
+
+@_compiled
+def contexts_by_point(points: NDArray, offsets: NDArray, size: int) -> tuple[NDArray, NDArray]:
+    """Return the flat arrays of the contexts through each point."""
+    starts = np.zeros(size + 1, dtype=np.int64)
+    for point in points:
+        starts[point + 1] += 1
+    starts = np.cumsum(starts)
+    free = starts.copy()
+    contexts = np.empty(len(points), dtype=np.int32)
+    for context in range(len(offsets) - 1):
+        for position in range(offsets[context], offsets[context + 1]):
+            contexts[free[points[position]]] = context
+            free[points[position]] += 1
+    return contexts, starts
+
+
+@_compiled
+def flip_costs(
+    points: NDArray, offsets: NDArray, negative: NDArray, bits: NDArray
+) -> tuple[NDArray, NDArray]:
+    """Return which contexts are violated, and how many more would be if each point flipped."""
+    violated = negative.copy()
+    costs = np.zeros(len(bits), dtype=np.int32)
+    for context in range(len(negative)):
+        for position in range(offsets[context], offsets[context + 1]):
+            violated[context] ^= bits[points[position]]
+        for position in range(offsets[context], offsets[context + 1]):
+            costs[points[position]] += 1 - 2 * violated[context]
+    return violated, costs
+
+
+@_compiled
+def sweep(
+    incidence: tuple[NDArray, NDArray, NDArray, NDArray],
+    state: tuple[NDArray, NDArray, NDArray],
+    best_bits: NDArray,
+    best: int,
+    goal: int,
+    temperatures: NDArray,
+    rng: np.random.Generator,
+) -> int:
+    """Offer each point a Metropolis flip at each temperature, and return the best level seen."""
+    points, offsets, contexts, starts = incidence
+    bits, violated, costs = state
+    level = np.count_nonzero(violated)
+    for temperature in temperatures:
+        if level < best:
+            best = level
+            best_bits[:] = bits
+        if best <= goal:
+            break
+        for point in range(len(bits)):
+            cost = costs[point]
+            if cost > 12 * temperature:
+                continue
+            # A flip that costs nothing is not certain, or chains would move in lockstep.
+            if cost >= 0 and rng.random() >= 0.9 * np.exp(-cost / temperature):
+                continue
+            level += cost
+            bits[point] ^= True
+            # Unsigned indices spare the test for counting from the end.
+            for slot in range(np.uint64(starts[point]), np.uint64(starts[point + 1])):
+                context = np.uint32(contexts[slot])
+                change = 4 * violated[context] - 2
+                violated[context] ^= True
+                for position in range(np.uint64(offsets[context]), np.uint64(offsets[context + 1])):
+                    costs[np.uint32(points[position])] += change
+    if level < best:
+        best = level
+        best_bits[:] = bits
+    return best
+
+
+@_compiled
+def coset_weights(
+    table: NDArray, generators: NDArray, offset: NDArray, counts: NDArray
+) -> tuple[int, int]:
+    """Add to ``counts`` the weight of each word offset + table column + sum of generators.
+
+    Returns the table's column and the selection of generators of a lightest word.
+    """
+    word = offset.copy()
+    weights = np.empty(table.shape[1], dtype=np.int64)
+    lightest, where = len(counts), (0, 0)
+    for step in range(1 << len(generators)):
+        if step:
+            changed = generators[_popcount(np.uint64(step ^ (step - 1))) - 1]
+            for limb in range(len(word)):
+                word[limb] ^= changed[limb]
+        weights[:] = 0
+        for limb in range(len(word)):
+            row, value = table[limb], word[limb]
+            for column in range(len(weights)):
+                weights[column] += _popcount(row[column] ^ value)
+        for column in range(len(weights)):
+            weight = weights[column]
+            counts[np.uint64(weight)] += 1
+            if weight < lightest:
+                lightest, where = weight, (column, step ^ (step >> 1))
+    return where
+
+
+@_compiled
+def exchange(
+    columns: NDArray,
+    pivots: NDArray,
+    best_errors: NDArray,
+    best: int,
+    goal: int,
+    steps: int,
+    rng: np.random.Generator,
+) -> int:
+    """Walk over the bases of a parity-check matrix whose last column is the syndrome.
+
+    The syndrome is a sum of basis columns and any one other. The fewest columns seen are flagged
+    in ``best_errors``, and their number is returned.
+    """
+    count, limbs = len(columns) - 1, columns.shape[1]
+    syndrome = columns[count]
+    for _ in range(steps):
+        entering, row = int(rng.random() * count), int(rng.random() * len(pivots))
+        limb, bit = row // 64, np.uint64(1) << np.uint64(row % 64)
+        if not columns[entering, limb] & bit:
+            continue
+        pivots[row] = entering
+        change = columns[entering].copy()
+        change[limb] ^= bit
+        for column in range(count + 1):
+            if columns[column, limb] & bit:
+                for part in range(limbs):
+                    columns[column, part] ^= change[part]
+        for column in range(count):
+            weight = 1
+            for part in range(limbs):
+                weight += _popcount(columns[column, part] ^ syndrome[part])
+            if weight < best:
+                best = weight
+                best_errors[:] = False
+                for row in range(len(pivots)):
+                    word = columns[column, row // 64] ^ syndrome[row // 64]
+                    best_errors[pivots[row]] = word >> np.uint64(row % 64) & np.uint64(1)
+                best_errors[column] ^= True
+        if best <= goal:
+            break
+    return best

@@ -1,0 +1,129 @@
+"""The classical solver's entry point and its result."""
+
+import math
+import operator
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..geometry import Geometry
+from ._bracket import Bracket
+from ._strategy import Strategy
+from ._workers import Workers
+
+_SECONDS_BETWEEN_REPORTS = 1.0
+
+
+@dataclass(frozen=True)
+class DegreeResult:
+    """Bounds on a geometry's degree d, each with its evidence.
+
+    Attributes:
+        lower: No assignment violates fewer contexts.
+        upper: The number that ``assignment`` violates.
+        assignment: ±1 per point.
+        certificate: The proof of ``lower`` in plain JSON types, for :func:`verify_certificate`.
+        stopped: Why the solver returned: ``"proven"``, ``"target"``, ``"time_limit"`` or
+            ``"interrupt"``.
+        seconds: How long it took.
+    """
+
+    lower: int
+    upper: int
+    assignment: tuple[int, ...] = field(repr=False)
+    certificate: dict[str, Any] = field(repr=False, hash=False)
+    stopped: str
+    seconds: float = field(repr=False, compare=False)
+
+    @property
+    def proven(self) -> bool:
+        """Whether the bounds meet, so that both are d."""
+        return self.lower == self.upper
+
+
+def solve_degree(
+    geometry: Geometry,
+    *,
+    time_limit: float | None = 60.0,
+    seed: int | None = None,
+    executor: Executor | None = None,
+    progress: Callable[[int, int, float], None] | None = None,
+    target: int | None = None,
+) -> DegreeResult:
+    """Bound the degree of contextuality from both sides, until the bounds meet.
+
+    At the time limit, or on Ctrl-C, it returns the best so far.
+
+    Args:
+        geometry: Any instance of Max-Lin-2.
+        time_limit: In seconds, or ``None`` for no limit. A step that cannot be cut short may run
+            over, by some seconds on the largest geometries.
+        seed: The same seed gives the same result, unless the time limit shapes it.
+        executor: Where searches and enumeration run, such as a Dask client's ``get_executor()``.
+            The default is a thread per core. If it fails, those take over with a warning.
+        progress: Called with the lower bound, the upper bound and the seconds so far, when a
+            bound has moved and about once a second.
+        target: Stop as soon as an assignment violates no more contexts than this.
+
+    Example:
+        >>> from qiskit_contextuality import geometries
+        >>> solve_degree(geometries.eloily())
+        DegreeResult(lower=9, upper=9, stopped='proven')
+    """
+    if time_limit is not None and not time_limit > 0:
+        raise ValueError(f"The time limit is a positive number of seconds, not {time_limit}.")
+    for name, value in (("seed", seed), ("target", target)):
+        if value is not None and operator.index(value) < 0:
+            raise ValueError(f"The {name} is a whole number from 0, not {value}.")
+    if executor is not None and not isinstance(executor, Executor):
+        raise ValueError(
+            f"{executor!r} is no concurrent.futures.Executor. "
+            "For a Dask client, pass client.get_executor()."
+        )
+    if seed is None:
+        seed = int(np.random.default_rng().integers(2**63))
+
+    bracket = Bracket(geometry)
+    reporter = _Reporter(bracket, progress)
+    stopped = "time_limit"
+    with closing(Workers(executor, math.inf if time_limit is None else time_limit)) as workers:
+        try:
+            Strategy(bracket, workers, seed, -1 if target is None else target, reporter).run()
+            reporter()
+        except KeyboardInterrupt:
+            stopped = "interrupt"
+
+    assignment, certificate = bracket.assignment(), bracket.certificate()
+    lower, upper = certificate["lower"], geometry.num_violated(assignment)
+    if stopped != "interrupt" and target is not None and upper <= target:
+        stopped = "target"
+    if lower == upper:
+        stopped = "proven"
+    return DegreeResult(lower, upper, assignment, certificate, stopped, reporter.seconds)
+
+
+class _Reporter:
+    """Passes the bounds on to the caller when they have moved, or after a silence."""
+
+    def __init__(
+        self, bracket: Bracket, progress: Callable[[int, int, float], None] | None
+    ) -> None:
+        self._bracket, self._progress = bracket, progress
+        self._start = time.monotonic()
+        self._last = (-1, -1, 0.0)
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._start
+
+    def __call__(self) -> None:
+        now = self._bracket.lower, self._bracket.upper, self.seconds
+        is_due = now[:2] != self._last[:2] or now[2] >= self._last[2] + _SECONDS_BETWEEN_REPORTS
+        if self._progress is not None and is_due:
+            self._last = now
+            self._progress(*now)
