@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _gf2, _graph
 from ._arrays import Offsets, Points, context_sums, flatten, renumber, select
 from ._elimination import Elimination
+from ._isomorphism import is_isomorphic
 from ._pauli import ContextError, context_signs, unsigned_word
 
 if TYPE_CHECKING:
@@ -248,7 +249,7 @@ class Geometry:
 
     def is_isomorphic(self, other: Geometry) -> bool:
         """Say whether the two differ only in numbering, signs and labels."""
-        return _graph.is_isomorphic(self, other)
+        return is_isomorphic(self, other)
 
     def draw(self, assignment: ArrayLike | None = None, *, ax: Axes | None = None) -> Figure:
         """Draw each context as a small square joined to its points, dashed if it is negative.

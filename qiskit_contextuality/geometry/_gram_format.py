@@ -1,6 +1,5 @@
 """Qontextium's Gram and hypergraph formats, after Muller and Giorgetti, arXiv:2410.14463."""
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -26,7 +25,7 @@ def read_gram(path: object, rows: Iterator[Row]) -> Gram:
     """Read a symmetric matrix of 0 and 1 with a zero diagonal."""
     gram, size = Gram(path, [], []), 0
     for line, fields in without_titles(rows, numeric=True):
-        digits = re.sub(r"\.0*(?= |$)", "", " ".join(fields)).replace(" ", "")
+        digits = "".join(fields)
         size = size or len(digits)
         if wrong := digits.strip("01"):
             hint = "Correct it." if gram.rows else TITLE_HINT
@@ -35,11 +34,11 @@ def read_gram(path: object, rows: Iterator[Row]) -> Gram:
             raise FileError(
                 path, line, f"{size:,} points are past a Gram matrix's limit, {MAX_GRAM_POINTS:,}."
             )
-        if len(digits) != size or not digits:
+        if len(digits) != size:
             raise FileError(
                 path,
                 line,
-                f"it has {len(digits)} entries, and line {(gram.lines or [line])[0]} has {size}. "
+                f"it has {len(digits)} entries, and line {gram.lines[0]} has {size}. "
                 "A Gram matrix is square; spreadsheets drop leading zeros unless commas are used.",
             )
         if len(gram.rows) == size:
@@ -82,14 +81,20 @@ def read_hypergraph(path: object, rows: Iterator[Row], gram: Gram) -> Geometry:
 def _members(fields: list[str], gram: Gram) -> list[int]:
     members = []
     for field in fields:
-        number = NUMBER.fullmatch(field)
-        if number is None or len(number[1]) > 18 or int(number[1]) > len(gram.rows):
+        if not NUMBER.fullmatch(field) or len(field) > 18 or int(field) > len(gram.rows):
             raise ValueError(f"{quoted(field)} is no point number from 1 to {len(gram.rows)}.")
-        members.append(int(number[1]) - 1)
+        members.append(int(field) - 1)
     while members and members[-1] < 0:
         members.pop()
     if -1 in members:
         raise ValueError("a 0 ends the row, and more follows. Count the points from 1.")
+    inside = sum(1 << member for member in set(members))
+    for member in members:
+        if clash := gram.rows[member] & inside:
+            raise ValueError(
+                f"this is no context: by {gram.path}, the points {member + 1} and "
+                f"{clash.bit_length()} do not commute. Correct or remove it."
+            )
     total = 0
     for member in members:
         total ^= gram.rows[member]
@@ -98,13 +103,6 @@ def _members(fields: list[str], gram: Gram) -> list[int]:
             f"this is no context: by {gram.path}, its product does not commute with point "
             f"{total.bit_length()}. Look for a missing or mistyped point."
         )
-    inside = sum(1 << member for member in set(members))
-    for member in members:
-        if clash := gram.rows[member] & inside:
-            raise ValueError(
-                f"this is no context: by {gram.path}, the points {member + 1} and "
-                f"{clash.bit_length()} do not commute. Correct or remove it."
-            )
     return members
 
 

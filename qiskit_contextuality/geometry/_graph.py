@@ -1,4 +1,4 @@
-"""The incidence graph of a geometry, its components, and isomorphism."""
+"""The incidence graph of a geometry, and its components."""
 
 from __future__ import annotations
 
@@ -27,16 +27,6 @@ def incidence_graph(geometry: Geometry) -> rx.PyGraph:
     owners = np.repeat(nodes, np.diff(geometry._offsets))
     graph.add_edges_from_no_data(list(zip(geometry._points.tolist(), owners.tolist(), strict=True)))
     return graph
-
-
-def is_isomorphic(first: Geometry, second: Geometry) -> bool:
-    """Say whether renumbering points and contexts turns one incidence structure into the other."""
-    return rx.is_isomorphic(
-        incidence_graph(first),
-        incidence_graph(second),
-        node_matcher=lambda one, other: one[0] == other[0],
-        id_order=False,
-    )
 
 
 def component_contexts(geometry: Geometry) -> list[NDArray[np.intp]]:

@@ -55,7 +55,7 @@ def read(path: Path, format: str | None, gram: Path | None) -> Geometry:
 
 
 def _detect(path: Path, text: TextIO) -> str:
-    if re.match(r'\s*\{\s*"[^"]*"\s*:', text.read(4096)):
+    if re.search(r'^\s*\{\s*"[^"]*"\s*:', text.read(4096), re.MULTILINE):
         return "json"
     votes: Counter[str] = Counter()
     # Comments of any length may precede a DIMACS file's first clause.

@@ -19,8 +19,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _ARCHIVES = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"%PDF")
-_PLAIN = re.compile(r"[A-Za-z0-9,]*")
-_COMMENT = re.compile(r"#|//|%")
+_PLAIN = re.compile(r"[A-Za-z0-9,]*\n?")
+# A spreadsheet's error value is no comment: Excel turns -XX into #NAME?, for one.
+_COMMENT = re.compile(r"#(?![A-Z/0]{3,8}[!?]|N/A|NV\b|##+[,;\t])|//|%")
+_BETWEEN_BRACKETS = re.compile(r"[)\]}]\s*[,;]?\s*[(\[{]")
+_FLOAT = re.compile(r"\+?[0-9]{1,18}(\.[0-9]*)?([eE][+-]?[0-9]{1,2})?")
 _PUNCTUATION = str.maketrans(dict.fromkeys(",;|\"'`()[]{}\x1a", " "))
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("“”„‘’«»、", " ")
@@ -99,12 +102,16 @@ def rows(path: object, text: TextIO) -> Iterator[Row]:
                 f"it is past the limit of {MAX_LINE_CHARACTERS:,} characters. "
                 "Put each context on a line of its own.",
             )
-        plain = _PLAIN.fullmatch(line, 0, len(line) - 1) and line[-1] == "\n"
-        if fields := line.replace(",", " ").split() if plain else _fields(line):
-            yield Row(number, fields)
+        if _PLAIN.fullmatch(line):
+            if fields := line.replace(",", " ").split():
+                yield Row(number, fields)
+        else:
+            for group in _BETWEEN_BRACKETS.split(_without_comment(line)):
+                if fields := _fields(group):
+                    yield Row(number, fields)
 
 
-def _fields(line: str) -> list[str]:
+def _without_comment(line: str) -> str:
     if not line.isascii():
         # Bytes that are not UTF-8 can only matter as Windows' spaces, quotes and dashes.
         line = re.sub(
@@ -113,8 +120,20 @@ def _fields(line: str) -> list[str]:
             line,
         )
         line = unicodedata.normalize("NFKC", line).translate(_TYPOGRAPHY)
-    line = _COMMENT.split(line, maxsplit=1)[0].translate(_PUNCTUATION)
-    fields = re.sub(r"(?<!\S)([+-])\s+", r"\1", line).split()
+    return _COMMENT.split(line, maxsplit=1)[0]
+
+
+def _fields(text: str) -> list[str]:
+    fields = re.sub(r"(?<!\S)([+-])\s+", r"\1", text.translate(_PUNCTUATION)).split()
+    if "." in text or "+" in text:
+        fields = [_as_integer(field) for field in fields]
     # Excel's note of its separator, and the rule under a table's header.
     is_decoration = fields == ["sep="] or not "".join(fields).strip("-=+:_")
     return [] if is_decoration else fields
+
+
+def _as_integer(field: str) -> str:
+    """Write a whole number plainly if it was saved as a float, as ``numpy.savetxt`` does."""
+    if _FLOAT.fullmatch(field) and not field.isdigit() and float(field).is_integer():
+        return str(int(float(field)))
+    return field

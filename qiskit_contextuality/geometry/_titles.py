@@ -7,7 +7,7 @@ from itertools import chain, islice
 from ._text import Row
 
 PAULI_WORD = re.compile(r"[+-]?[IXYZ]+", re.IGNORECASE | re.ASCII)
-NUMBER = re.compile(r"\+?([0-9]+)(?:\.0*)?")
+NUMBER = re.compile(r"[0-9]+")
 
 ROWS_TO_INSPECT = 50
 TITLE_HINT = "If the line is a title, start it with #."
@@ -19,7 +19,8 @@ def without_titles(rows: Iterator[Row], *, numeric: bool) -> Iterator[Row]:
     words = [row.fields[0] for row in head if all(map(PAULI_WORD.fullmatch, row.fields))]
     length = len(words[-1].lstrip("+-")) if words else 0
     for start, row in enumerate(head):
-        if _like_numbers(row.fields) if numeric else _like_words(row.fields, length):
+        is_like_data = _like_numbers(row.fields) if numeric else _like_words(row.fields, length)
+        if is_like_data or any(field.startswith("#") for field in row.fields):
             return chain(head[start:], rows)
     return chain(head, rows)
 
@@ -28,10 +29,10 @@ def _like_words(fields: list[str], length: int) -> bool:
     fields = [field.lstrip("+-").upper() for field in fields]
     if any(len(field) == length and PAULI_WORD.fullmatch(field) for field in fields):
         return True
-    if len(fields) > 2 and all(len(field) == length and field.isalpha() for field in fields):
-        return True
     near = [2 * sum(map(field.count, "IXYZ")) >= len(field) for field in fields]
-    return 2 * sum(near) >= len(near)
+    if len(fields) > 2 and all(len(field) == length for field in fields):
+        return any(near) or all(map(str.isalpha, fields))
+    return 2 * sum(near) > len(near)
 
 
 def _like_numbers(fields: list[str]) -> bool:
