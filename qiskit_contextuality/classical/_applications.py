@@ -10,6 +10,8 @@ import numpy as np
 from ..geometry import Geometry
 
 _NOT_PROVEN = "It may not be tight, since the degree may exceed the lower bound that it uses."
+_CROWDED = "It may not be tight, since it lets violated contexts share points in any way."
+_SHARED_TABLE = "It assumes that all players answer from the same table."
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class ClassicalBound:
     Attributes:
         value: The bound, or ``None`` if it does not apply to the geometry.
         tight: Whether some model is known to reach it.
-        note: Why it does not apply or may not be tight. Empty for a tight bound.
+        note: What it assumes, and why it does not apply or may not be tight. It may be empty.
     """
 
     value: Fraction | None
@@ -43,7 +45,8 @@ def classical_bounds(
         Three bounds by name. ``"chi"`` is for the sum over the contexts of sign times mean product.
         ``"point_line"`` is for the chance that a player who gets a context and one who gets one of
         its points agree on that point, with all such pairs equally likely. ``"line_line"`` is for
-        the chance that players who get distinct contexts through a random point all agree on it.
+        the chance that players who get distinct contexts through a random point all agree on it,
+        when a context's answer does not depend on which player gets it.
 
     Raises:
         ValueError: If ``lower`` cannot be a lower bound, or there are fewer than two players.
@@ -73,10 +76,7 @@ def classical_bounds(
 
 
 def _line_line(geometry: Geometry, lower: int, players: int, note: str) -> ClassicalBound:
-    """Bound the game in which a context's answer does not depend on which player gets it.
-
-    Each context that the majority values violate is in the minority at one of its points.
-    """
+    """Each context that the points' majority values violate is in the minority at some point."""
     through = np.bincount(geometry._points)
     through = through[through > 0]
     fewest, lines = int(through.min()), int(through.max())
@@ -95,5 +95,5 @@ def _line_line(geometry: Geometry, lower: int, players: int, note: str) -> Class
     crowded, rest = divmod(lower, lines // 2)
     value = 1 - (crowded * lost(lines // 2) + lost(rest)) / len(through)
     if not note and lines > 3 and lower > 1:
-        note = "It may not be tight, since it lets violated contexts share points in any way."
-    return ClassicalBound(value, not note, note)
+        note = _CROWDED
+    return ClassicalBound(value, not note, f"{_SHARED_TABLE} {note}".strip())

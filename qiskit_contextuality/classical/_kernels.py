@@ -75,7 +75,7 @@ def sweep(
     """Offer each point a Metropolis flip at each temperature, and return the best level seen."""
     points, offsets, contexts, starts = incidence
     bits, violated, costs = state
-    level = np.count_nonzero(violated)
+    level = int(np.count_nonzero(violated))
     for temperature in temperatures:
         if level < best:
             best = level

@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+from hypothesis import given
+
+from qiskit_contextuality import Geometry, geometries
+from qiskit_contextuality.classical import verify_certificate
+from qiskit_contextuality.classical._cheap import cheap_lower_bound
+from qiskit_contextuality.classical._packing import packing_bound
+from qiskit_contextuality.classical._proof import Proof, certificate
+from qiskit_contextuality.classical._spectral import spectral_bound
+from tests.geometry import oracles
+from tests.geometry.strategies import instances, quick
+
+
+def checked(geometry, proof):
+    record = certificate(geometry, [(np.arange(geometry.num_contexts), proof)])
+    return verify_certificate(geometry, record)
+
+
+@pytest.mark.parametrize(
+    ("name", "degree"),
+    [
+        ("triangle", 1),
+        ("grid", 1),
+        ("pentagram", 1),
+        ("two-spread", 1),
+        ("doily", 3),
+        ("eloily", 9),
+        ("hyperbolic:3", 21),
+        ("W(5,2)", 63),
+        ("hexagon:skew", 0),
+        ("hexagon:complement", 0),
+        ("hexagon:skew:complement", 24),
+    ],
+)
+def test_cheap_bound_meets_the_published_degrees(name, degree):
+    geometry = geometries.from_name(name)
+    assert cheap_lower_bound(geometry) == degree
+    assert cheap_lower_bound(oracles.renumbered(geometry, seed=0)) == degree
+
+
+@quick
+@given(instances())
+def test_cheap_bound_is_sound_and_detects_contextuality(geometry):
+    degree = oracles.brute_force_degree(geometry)
+    assert min(degree, 1) <= cheap_lower_bound(geometry) <= degree
+
+
+def test_cheap_bound_ignores_the_numbering_where_it_samples():
+    geometry = oracles.random_geometry(40, 300, seed=0)
+    assert len({cheap_lower_bound(oracles.renumbered(geometry, seed)) for seed in range(3)}) == 1
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_packing_is_sound_and_certified_with_other_signs_and_repeats(seed):
+    rng = np.random.default_rng(seed)
+    doily = geometries.doily().subgeometry([*range(15), *rng.integers(15, size=seed)])
+    signs = np.where(rng.random(doily.num_contexts) < 0.1, -1, 1) * doily.signs
+    geometry = Geometry(doily.contexts, signs)
+    proof = packing_bound(geometry)
+    assert 0 < proof.bound == checked(geometry, proof) <= oracles.brute_force_degree(geometry)
+
+
+@pytest.mark.parametrize(
+    ("name", "bound"), [("doily", 2), ("W(5,2)", 63), ("hyperbolic:4", 315), ("W(7,2)", 1451)]
+)
+def test_spectral_bound(name, bound):
+    geometry = geometries.from_name(name)
+    proof = spectral_bound(geometry)
+    assert proof.bound == checked(geometry, proof) == bound
+
+
+def test_spectral_bound_pays_for_missing_lines_and_gains_nothing_from_repeats():
+    geometry = geometries.symplectic(3).subgeometry([*range(310), *range(20)])
+    proof = spectral_bound(geometry)
+    assert proof.bound == checked(geometry, proof) == 58
+    with pytest.raises(ValueError, match="proves only 58"):
+        checked(geometry, proof._replace(bound=59))
+
+
+def test_parity_rounds_a_bound_up_only_where_it_is_fixed():
+    assert [Proof(bound).rounded(geometries.grid()).bound for bound in (0, 1)] == [1, 1]
+    assert Proof(2).rounded(geometries.doily()).bound == 2
