@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry import Geometry
-from ..geometry._graph import component_contexts
+from ..geometry._graph import MAX_GRAPH_EDGES, breadth_first_contexts, component_contexts
 from ._annealing import Annealer
 from ._decoding import Decoder, suits_decoding
 from ._proof import Proof, certificate
@@ -29,6 +29,14 @@ class Component:
             self.geometry, self.points = whole, np.arange(whole.num_points)
         else:
             self.geometry, self.points = whole._restrict(contexts)
+        if (
+            len(self.geometry._points) <= MAX_GRAPH_EDGES
+            and not self.geometry._elimination.is_quick
+        ):
+            # Numbered outwards from one of them, most points of a sparse instance are fixed by
+            # lower ones, and all but one of a graph.
+            self.contexts = contexts[breadth_first_contexts(self.geometry)]
+            self.geometry, self.points = whole._restrict(self.contexts)
         self.bits = np.zeros(self.geometry.num_points, dtype=bool)
         self.upper = int(np.count_nonzero(self.geometry._signs < 0))
         self.proof = Proof()

@@ -8,7 +8,7 @@ from ..geometry._gf2 import pack
 from ._enumeration import as_limbs
 from ._workers import Stop
 
-_MAX_MATRIX_ENTRIES = 1 << 22
+_MAX_SET_UP_WORK = 1 << 24
 _WORK_BETWEEN_CHECKS = 1 << 24
 
 
@@ -17,7 +17,7 @@ def suits_decoding(geometry: Geometry) -> bool:
     if not geometry._elimination.is_quick:
         return False
     nullity = geometry.num_contexts - geometry.rank
-    return 0 < nullity <= geometry.rank and nullity * geometry.num_contexts <= _MAX_MATRIX_ENTRIES
+    return 0 < nullity <= geometry.rank and nullity * len(geometry._points) <= _MAX_SET_UP_WORK
 
 
 class Decoder:

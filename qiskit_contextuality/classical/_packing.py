@@ -5,13 +5,11 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from ..geometry import Geometry
-from ..geometry._dependencies import short_dependencies
-from ..geometry._gf2 import dependency_basis, pack, unpack
 from ..geometry._patterns import PatternFinder
+from ._odd_sets import odd_dependencies
 from ._proof import Piece, Proof
 
 _MAX_CONTEXTS = 400_000
-_MAX_CONTEXTS_FOR_DEPENDENCIES = 3000
 _MAX_PIECES_FOR_SIMPLEX = 800
 _FULL_WEIGHT = 10**6
 
@@ -26,33 +24,11 @@ def packing_bound(component: Geometry, effort: int = 1) -> Proof:
     # good, and shorter.
     pieces = [Piece(contexts, 3) for contexts in doilies]
     alone = _weigh(pieces, component.num_contexts)
-    others = {tuple(contexts) for contexts in grids.tolist()}
-    if component.num_contexts <= _MAX_CONTEXTS_FOR_DEPENDENCIES:
-        others |= _odd_dependencies(component, effort)
+    others = {tuple(contexts) for contexts in grids.tolist()} | odd_dependencies(component, effort)
     if 5 * alone.bound >= component.num_contexts and min(map(len, others), default=5) >= 5:
         return alone
     pieces += [Piece(np.array(contexts), 1) for contexts in sorted(others)]
     return max(alone, _weigh(pieces, component.num_contexts), key=lambda proof: proof.bound)
-
-
-def _odd_dependencies(component: Geometry, effort: int) -> set[tuple[int, ...]]:
-    """Return sets of contexts that cannot all hold: the shortest, and some from random bases."""
-    count, negative = component.num_contexts, component._signs < 0
-
-    def odd(masks: list[int], order: NDArray) -> set[tuple[int, ...]]:
-        signs = pack(negative[order])
-        masks = [mask for mask in masks if (mask & signs).bit_count() & 1][: 2000 * effort]
-        return {tuple(sorted(order[unpack(mask, count)].tolist())) for mask in masks}
-
-    shortest, complete = short_dependencies(component, count, max_work=30_000 * effort)
-    found = odd(shortest, np.arange(count))
-    if complete < count:
-        rng = np.random.default_rng(0)
-        for _ in range(min(8 * effort, _MAX_CONTEXTS_FOR_DEPENDENCIES * effort // count)):
-            order = rng.permutation(count)
-            basis = dependency_basis([component._masks[context] for context in order])
-            found |= odd(sorted(basis, key=int.bit_count)[: count // 2], order)
-    return found
 
 
 def _weigh(pieces: list[Piece], num_contexts: int) -> Proof:

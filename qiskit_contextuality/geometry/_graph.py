@@ -29,6 +29,12 @@ def incidence_graph(geometry: Geometry) -> rx.PyGraph:
     return graph
 
 
+def breadth_first_contexts(component: Geometry) -> NDArray[np.intp]:
+    """Return the contexts of a connected geometry in order of their distance from point 0."""
+    layers = rx.bfs_layers(incidence_graph(component), [0])
+    return np.concatenate(layers[1::2]) - component.num_points
+
+
 def component_contexts(geometry: Geometry) -> list[NDArray[np.intp]]:
     """Return the contexts of each connected component, in order of their first context."""
     members, offsets = geometry._points, geometry._offsets

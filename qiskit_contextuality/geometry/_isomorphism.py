@@ -88,7 +88,7 @@ class _Part:
         return rx.is_isomorphic(self._graph, other._graph, node_matcher=agree)
 
 
-def _mix(values: Colours) -> Colours:
+def _mix(values: NDArray) -> NDArray:
     for _ in range(2):
         values = (values ^ values >> 31) * np.uint64(0x9E3779B97F4A7C15)
     return values ^ values >> 29

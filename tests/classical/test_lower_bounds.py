@@ -61,6 +61,18 @@ def test_packing_is_sound_and_certified_with_other_signs_and_repeats(seed):
     assert 0 < proof.bound == checked(geometry, proof) <= oracles.brute_force_degree(geometry)
 
 
+def test_packing_finds_the_frustrated_squares_of_a_large_lattice():
+    side = 40
+    sites = np.arange(side**2).reshape(side, side)
+    bonds = [np.column_stack([sites.ravel(), np.roll(sites, 1, axis).ravel()]) for axis in (0, 1)]
+    # With the horizontal bonds of every other row negative, each square is odd. A bond lies in two
+    # squares, so the degree is half their number, which all +1 reaches.
+    signs = np.concatenate([np.ones(side**2), 1 - 2 * (sites.ravel() // side % 2)])
+    lattice = Geometry(np.concatenate(bonds), signs)
+    proof = packing_bound(lattice)
+    assert 0.9 * side**2 / 2 < proof.bound == checked(lattice, proof) <= side**2 / 2
+
+
 @pytest.mark.parametrize(
     ("name", "bound"), [("doily", 2), ("W(5,2)", 63), ("hyperbolic:4", 315), ("W(7,2)", 1451)]
 )

@@ -96,6 +96,13 @@ def test_planted_errors_in_a_sparse_instance_are_found():
     assert solve_and_check(Geometry(sparse.contexts, signs), target=5).upper <= 5
 
 
+def test_long_cycle_in_any_numbering():
+    size = 20_000
+    cycle = Geometry([(p, (p + 1) % size) for p in range(size)], [-1] * 7 + [1] * (size - 7))
+    result = solve_and_check(oracles.renumbered(cycle, seed=0))
+    assert (result.lower, result.upper) == (1, 1)
+
+
 def test_annealing_keeps_count_on_contexts_of_mixed_sizes():
     parts = [oracles.random_geometry(14, 15, seed=size, size=size) for size in (1, 2, 3, 6)]
     contexts = [context for part in parts for context in part.contexts]
