@@ -1,27 +1,41 @@
 """Degrees of contextuality, and contextuality tests, with Qiskit."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from ._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from . import classical, geometries, library, schedules
+    from . import classical, experiments, geometries, library, primitives, schedules, transpiler
+    from .experiments import ContextualityDegreeExperiment, ContextualityInequalityExperiment
     from .geometry import Geometry
+    from .primitives import LevelSampler
+    from .schedules import Schedule
 
 __version__ = "0.1.0"
 
-__all__ = ["Geometry", "classical", "geometries", "library", "schedules"]
+__all__ = [
+    "ContextualityDegreeExperiment",
+    "ContextualityInequalityExperiment",
+    "Geometry",
+    "LevelSampler",
+    "Schedule",
+    "classical",
+    "experiments",
+    "geometries",
+    "library",
+    "primitives",
+    "schedules",
+    "transpiler",
+]
 
-# Qiskit imports this package in every transpile call, so nothing is loaded before it is asked for.
-_HOMES = {"Geometry": "geometry"}
-
-
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
-    if name in __all__:
-        return import_module(f".{name}", __name__)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return sorted(__all__)
+__getattr__, __dir__ = lazy_exports(
+    __name__,
+    {name: name for name in __all__}
+    | {
+        "ContextualityDegreeExperiment": "experiments",
+        "ContextualityInequalityExperiment": "experiments",
+        "Geometry": "geometry",
+        "LevelSampler": "primitives",
+        "Schedule": "schedules",
+    },
+)

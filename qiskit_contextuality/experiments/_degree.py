@@ -1,0 +1,175 @@
+"""The experiment that searches for the degree of contextuality."""
+
+import os
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from qiskit.circuit import QuantumCircuit
+from qiskit.providers import BackendV2, Options
+
+from ..classical._cheap import cheap_lower_bound
+from ..geometry import Geometry
+from ..library._oracles import checked_geometry
+from ..primitives import LevelSampler
+from ..primitives._enumeration import check_enumerable
+from ..schedules import Schedule
+from ..transpiler._compiler import Compiler, check_size, needed_width, pinned_angles
+from ._base import SampledExperiment
+from ._checkpoint import RunState
+from ._degree_analysis import ContextualityDegreeAnalysis
+from ._degree_planner import DegreePlanner
+from ._rounds import Plan
+from ._run import Batch
+from ._submission import Submitter
+
+_METHODS = ("quasi_grover", "grover")
+_lower_bound = lru_cache(maxsize=8)(cheap_lower_bound)
+
+
+class ContextualityDegreeExperiment(SampledExperiment):
+    """Search for the assignment that violates the fewest contexts, and test the amplification.
+
+    The search is blind. Each round runs an amplified circuit beside a control, under random
+    encoding offsets, and every shot is recounted classically. It stops when the best level meets
+    a classical lower bound, when a lower one would have been seen with probability
+    ``confidence``, or at its budget. A last round then measures the amplification on fresh shots.
+
+    Args:
+        geometry: The geometry, of at most 1,000 contexts.
+        physical_qubits: The only qubits to use. By default the best are picked.
+        backend: The backend, if it is not given to :meth:`run`.
+        method: ``"quasi_grover"``, the default, or ``"grover"``, which ``threshold`` implies.
+        seed: Fixes the offsets, the policy's choices and a simulator's shots.
+        schedule: Pins a single quasi-Grover round.
+        threshold: With ``queries``, pins a single Grover round.
+        queries: The number of queries of that round.
+        shots: The amplified shots of a round (1,024), over all offsets. The control has as many.
+        max_rounds: The most rounds (20).
+        max_shots: The most shots of the whole run, controls included.
+        max_qubits: The most qubits, ancillas included. The default is what the backend, or its
+            simulation, can run.
+        checkpoint: A file that keeps every round. If it exists, the run resumes from it.
+        dynamical_decoupling: On by default on IBM hardware. A given sampler keeps its own setting.
+        twirling: Pauli twirling by the sampler, on top of the random offsets. Off by default.
+
+    Further experiment options are ``confidence`` (0.99), ``max_queries`` (300), and the limits
+    ``max_circuits``, ``max_executions`` and ``max_two_qubit_gates``.
+
+    Example:
+        >>> from qiskit_aer import AerSimulator
+        >>> from qiskit_contextuality import geometries
+        >>> experiment = ContextualityDegreeExperiment(geometries.doily(), seed=1)
+        >>> data = experiment.run(AerSimulator()).block_for_results()
+        >>> degree = data.analysis_results("degree", dataframe=True).iloc[0]
+        >>> degree.value, bool(degree.proven)
+        (3, True)
+    """
+
+    _kind = "ContextualityDegreeExperiment"
+
+    def __init__(
+        self,
+        geometry: Geometry,
+        physical_qubits: Sequence[int] | None = None,
+        backend: BackendV2 | None = None,
+        *,
+        method: str | None = None,
+        seed: int | None = None,
+        schedule: Schedule | None = None,
+        threshold: int | None = None,
+        queries: int | None = None,
+        shots: int | None = None,
+        max_rounds: int | None = None,
+        max_shots: int | None = None,
+        max_qubits: int | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+        dynamical_decoupling: bool | None = None,
+        twirling: bool | None = None,
+    ) -> None:
+        if method not in (None, *_METHODS):
+            raise ValueError(f"method must be 'quasi_grover' or 'grover', not {method!r}.")
+        self._angles = pinned_angles(schedule, threshold, queries)
+        self._threshold = None if threshold is None else int(threshold)
+        self._method = method or _METHODS[threshold is not None]
+        if self._angles is not None and self._method != _METHODS[threshold is not None]:
+            raise ValueError(
+                f"method={method!r} does not fit the pinned round: a schedule is for "
+                "'quasi_grover', and a threshold for 'grover'."
+            )
+        options = {
+            "seed": seed,
+            "shots": shots,
+            "max_rounds": max_rounds,
+            "max_shots": max_shots,
+            "max_qubits": max_qubits,
+            "checkpoint": checkpoint,
+            "dynamical_decoupling": dynamical_decoupling,
+            "twirling": twirling,
+        }
+        width = needed_width(checked_geometry(geometry), self._method == "grover")
+        analysis = ContextualityDegreeAnalysis()
+        super().__init__(geometry, physical_qubits, width, backend, analysis, options)
+
+    @classmethod
+    def _default_experiment_options(cls) -> Options:
+        options = super()._default_experiment_options()
+        options.update_options(max_rounds=20, max_qubits=None, max_queries=300, confidence=0.99)
+        return options
+
+    def circuits(self) -> list[QuantumCircuit]:
+        """Return the first round in the library's gates, on the reduced geometry."""
+        check_size(self.geometry)
+        submitter = Submitter(None, LevelSampler(), self.experiment_options)
+        batch = self._unchecked_planner(submitter).next_batch(RunState({"seed": 0}))
+        assert isinstance(batch, Batch)
+        return [self._padded(circuit) for circuit in batch.circuits]
+
+    def _finalize(self) -> None:
+        # Only composite experiments call this. They submit once, and would stop at round one.
+        if self._angles is None:
+            raise ValueError(
+                "An adaptive search cannot run inside BatchExperiment or ParallelExperiment. Run it "
+                "alone, or pin one round with schedule=, or with threshold= and queries=."
+            )
+
+    def _own_metadata(self) -> dict[str, Any]:
+        pinned = self._pinned()
+        return {
+            "lower_bound": _lower_bound(self.geometry),
+            "settings": {"method": self._method, "pinned": pinned and pinned.as_metadata()},
+        }
+
+    def _pinned(self) -> Plan | None:
+        if self._angles is None:
+            return None
+        return Plan("pinned", self._threshold, self._threshold, self._angles)
+
+    def _compiler(self, submitter: Submitter) -> Compiler:
+        return Compiler(
+            self.geometry,
+            submitter.backend,
+            None if submitter.by_levels else self._chosen_qubits,
+            self.experiment_options.max_qubits,
+            dict(self.transpile_options),
+        )
+
+    def _planner(self, submitter: Submitter, *, to_run: bool) -> DegreePlanner:
+        if submitter.by_levels:
+            check_enumerable(self.geometry)
+            check_size(self.geometry)
+        else:
+            simulated = to_run and not submitter.on_hardware
+            self._compiler(submitter).check(self._method == "grover", simulated=simulated)
+        return self._unchecked_planner(submitter)
+
+    def _unchecked_planner(self, submitter: Submitter) -> DegreePlanner:
+        return DegreePlanner(
+            self._compiler(submitter),
+            submitter,
+            self.experiment_options,
+            self._shots,
+            _lower_bound(self.geometry),
+            self._method == "grover",
+            self._pinned(),
+        )

@@ -1,0 +1,117 @@
+"""What the library's gates share: synthesis by method, equality, inverse and control."""
+
+from __future__ import annotations
+
+import math
+import operator
+from typing import Any, ClassVar
+
+from qiskit.circuit import ControlledGate, Gate, Instruction, Operation, QuantumCircuit
+
+from ..synthesis._structure import add_controls
+
+# Gate names are global in Qiskit, so ours are prefixed.
+_PREFIX = "contextuality_"
+
+
+class LibraryGate(Gate):
+    """A gate that is fixed by its ``_settings`` and its angles."""
+
+    #: How many of the last qubits the gate may change. It only reads the others.
+    _num_written: int = 0
+    _settings: tuple[Any, ...]
+    _short_name: ClassVar[str]
+
+    def __init__(self, num_qubits: int, params: list[Any], label: str | None) -> None:
+        super().__init__(_PREFIX + self._short_name, num_qubits, params, label=label)
+
+    def _synthesize(self, method: str, num_clean: int) -> QuantumCircuit:
+        """Return a circuit by the named method. The default keeps within the clean ancillas."""
+        raise NotImplementedError
+
+    def _define(self) -> None:
+        self.definition = padded(self._synthesize("default", 0), self.num_qubits)
+
+    def validate_parameter(self, parameter: Any) -> Any:
+        """Accept finite angles and parameter expressions."""
+        parameter = super().validate_parameter(parameter)
+        if isinstance(parameter, float) and not math.isfinite(parameter):
+            raise ValueError(f"{type(self).__name__} needs a finite angle, not {parameter}.")
+        return parameter
+
+    @Gate.params.setter
+    def params(self, parameters: list[Any]) -> None:
+        # A definition that was built for other angles must not outlive them.
+        self._definition = None
+        Instruction.params.fset(self, parameters)
+
+    def inverse(self, annotated: bool = False) -> Operation:
+        """Return the inverse as a gate of the same class, so that the plugins still apply."""
+        inverse = self.copy()
+        inverse.params = [-angle for angle in self.params]
+        return inverse
+
+    def control(
+        self,
+        num_ctrl_qubits: int = 1,
+        label: str | None = None,
+        ctrl_state: int | str | None = None,
+        annotated: bool | None = None,
+    ) -> Operation:
+        """Return the controlled gate, in which only the few gates that matter are controlled."""
+        if annotated or num_ctrl_qubits == 0:
+            return super().control(num_ctrl_qubits, label, ctrl_state, annotated=True)
+        return ControlledLibraryGate(self, num_ctrl_qubits, label, ctrl_state)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, type(self))
+            and self._settings == other._settings
+            and self.params == other.params
+        )
+
+
+class ControlledLibraryGate(ControlledGate):
+    """A library gate under control."""
+
+    def __init__(
+        self, base: LibraryGate, num_controls: int, label: str | None, state: int | str | None
+    ) -> None:
+        super().__init__(
+            _PREFIX + "controlled",
+            base.num_qubits + num_controls,
+            list(base.params),
+            label=label,
+            num_ctrl_qubits=num_controls,
+            ctrl_state=state,
+            base_gate=base,
+        )
+
+    def _synthesize(self, method: str, num_clean: int) -> QuantumCircuit:
+        base = padded(self.base_gate._synthesize(method, num_clean), self.base_gate.num_qubits)
+        return add_controls(base, self.num_ctrl_qubits)
+
+    def _define(self) -> None:
+        self.definition = self._synthesize("default", 0)
+
+    def inverse(self, annotated: bool = False) -> Operation:
+        """Return the inverse under the same controls."""
+        return self.base_gate.inverse().control(self.num_ctrl_qubits, self.label, self.ctrl_state)
+
+
+def padded(circuit: QuantumCircuit, num_qubits: int) -> QuantumCircuit:
+    """Return ``circuit`` on at least so many qubits."""
+    if circuit.num_qubits >= num_qubits:
+        return circuit
+    return QuantumCircuit(num_qubits).compose(circuit, range(circuit.num_qubits))
+
+
+def whole_number(name: str, value: int, minimum: int | None = None) -> int:
+    """Return an integer argument, or raise an error that names it."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be a whole number, not {value!r}.") from None
+    if minimum is not None and number < minimum:
+        raise ValueError(f"{name} must be at least {minimum}, not {number}.")
+    return number

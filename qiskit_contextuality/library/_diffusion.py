@@ -1,0 +1,28 @@
+"""The diffusion gate."""
+
+import math
+
+from qiskit.circuit import QuantumCircuit
+
+from ..synthesis._diffusion import diffusion_by_and_tree
+from ..synthesis._structure import Angle
+from ._base import LibraryGate, whole_number
+
+
+class DiffusionGate(LibraryGate):
+    """Give a phase to the uniform state ``|s⟩``: the unitary ``I + (e^{iφ} − 1)|s⟩⟨s|``.
+
+    Qubits: the ``n`` points. The default, φ = π, is Grover's diffusion up to a global sign.
+    """
+
+    _short_name = "diffusion"
+
+    def __init__(self, n: int, phase: Angle = math.pi, *, label: str | None = None) -> None:
+        self._settings = (whole_number("n", n, 1),)
+        self._num_written = n
+        super().__init__(n, [phase], label)
+
+    def _synthesize(self, method: str, num_clean: int) -> QuantumCircuit:
+        # On three qubits the plain gate takes fewer CX than a Toffoli each way.
+        plain = method == "no_ancilla" or (method == "default" and self.num_qubits <= 3)
+        return diffusion_by_and_tree(self.num_qubits, self.params[0], 0 if plain else num_clean)

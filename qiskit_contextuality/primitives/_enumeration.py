@@ -1,0 +1,55 @@
+"""Every assignment of a geometry, sorted by level, to draw from."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..geometry import Geometry, reduce_geometry
+
+MAX_RANK = 26
+
+
+def check_enumerable(geometry: Geometry) -> None:
+    """Refuse a geometry with too many assignments to list."""
+    if geometry.rank > MAX_RANK:
+        raise ValueError(
+            f"The search needs {geometry.rank} qubits, but LevelSampler lists all assignments and "
+            f"is limited to {MAX_RANK}. Use solve_degree, or the solve command."
+        )
+
+
+class Levels:
+    """The assignments of the reduced geometry, grouped by how many contexts they violate."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        reduction = reduce_geometry(geometry)
+        reduced = reduction.geometry
+        # The Walsh–Hadamard transform of the signed contexts is L − 2ℓ at every assignment.
+        spectrum = np.zeros(1 << reduced.num_points, np.min_scalar_type(-2 * reduced.num_contexts))
+        np.add.at(spectrum, reduced._masks, reduced.signs)
+        for position in range(reduced.num_points):
+            low, high = np.moveaxis(spectrum.reshape(-1, 2, 1 << position), 1, 0)
+            low[...], high[...] = low + high, low - high
+        levels = (reduced.num_contexts - spectrum.astype(np.int32)) // 2
+        self.counts = np.bincount(levels, minlength=reduced.num_contexts + 1)
+        self._sorted = np.argsort(-spectrum, kind="stable").astype(np.uint32)
+        basis = [geometry._masks[reduced._masks.index(1 << j)] for j in range(reduced.num_points)]
+        self._basis, self._flips = (
+            np.array(
+                [[mask >> point & 1 for point in range(geometry.num_points)] for mask in masks]
+            )
+            for masks in (basis, reduction._flips)
+        )
+
+    def draw(self, levels: NDArray[np.int64], rng: np.random.Generator) -> NDArray[np.bool_]:
+        """Return a uniformly random assignment, as bits, for each of the given levels."""
+        starts = np.cumsum(self.counts) - self.counts
+        wanted = self._sorted[starts[levels] + rng.integers(self.counts[levels])]
+        wanted_bits = wanted[:, None] >> np.arange(len(self._basis)) & 1
+        # Correcting a random assignment leaves random all that the contexts cannot see.
+        bits = rng.integers(2, size=(len(levels), self._basis.shape[1]))
+        return (bits + (wanted_bits + bits @ self._basis.T) @ self._flips) % 2 == 1
+
+
+levels_of = lru_cache(maxsize=2)(Levels)

@@ -1,0 +1,85 @@
+"""A model of the distribution of levels, from facts that need no enumeration."""
+
+import math
+
+import numpy as np
+
+from ..geometry import Geometry
+from ..geometry._dependencies import short_dependencies
+from ..geometry._gf2 import combine, mask_of
+from ._evolution import Floats, normalized
+from ._paper import binomial_distribution
+
+_MOMENTS = 6
+_MAX_CONTEXTS = 1000
+
+
+def blind_distribution(geometry: Geometry, *, lower_bound: int = 0) -> Floats:
+    """Model the share of each level without looking at any assignment.
+
+    The k-th moment of ℓ depends only on the sets of up to k contexts whose points cancel. The
+    model is the distribution nearest to the binomial, in relative entropy, that has the first
+    six moments (fewer where such sets are too many to list), the geometry's mirror symmetry
+    and its parity of ℓ.
+
+    Args:
+        geometry: A geometry of at most 1,000 contexts.
+        lower_bound: A level below which there is known to be nothing.
+    """
+    size = geometry.num_contexts
+    if size > _MAX_CONTEXTS:
+        raise ValueError(f"The model is limited to {_MAX_CONTEXTS:,} contexts, and got {size:,}.")
+    possible = possible_levels(geometry, lower_bound)
+    if not possible.any():
+        raise ValueError(f"{lower_bound} is no lower bound: it leaves this geometry no level.")
+    dependencies, complete = short_dependencies(geometry, min(_MOMENTS, size))
+    negative = mask_of(index for index, sign in enumerate(geometry.signs) if sign < 0)
+    # By the MacWilliams identity, these signed counts are the means of Krawtchouk polynomials.
+    moments = np.zeros(_MOMENTS + 1)
+    for dependency in dependencies:
+        moments[dependency.bit_count()] += (-1) ** (dependency & negative).bit_count()
+    orders = range(1, min(complete, size) + 1)
+    norms = np.sqrt([float(math.comb(size, order)) for order in orders])
+    features = (_krawtchouk(size, len(orders))[1:, possible].T - moments[list(orders)]) / norms
+    shares = np.zeros(size + 1)
+    shares[possible] = _tilt(normalized(binomial_distribution(size))[possible], features)
+    return (shares + shares[::-1]) / 2 if geometry._mirror is not None else shares
+
+
+def possible_levels(geometry: Geometry, lower_bound: int) -> np.ndarray:
+    """Flag the levels that a lower bound, the mirror symmetry and the parity of ℓ leave open."""
+    levels = np.arange(geometry.num_contexts + 1)
+    possible = levels >= lower_bound
+    if geometry._mirror is not None:
+        possible &= possible[::-1]
+    if not combine(geometry._masks, (1 << geometry.num_contexts) - 1):
+        possible &= levels % 2 == geometry.signs.count(-1) % 2
+    return possible
+
+
+def _krawtchouk(size: int, highest: int) -> Floats:
+    centred = size - 2.0 * np.arange(size + 1)
+    rows = [np.ones(size + 1), centred]
+    for order in range(1, highest):
+        rows.append((centred * rows[order] - (size - order + 1) * rows[order - 1]) / (order + 1))
+    return np.array(rows[: highest + 1])
+
+
+def _tilt(prior: Floats, features: Floats) -> Floats:
+    """Return the exponential tilt of ``prior`` under which the features have mean 0."""
+    from scipy.optimize import minimize
+    from scipy.special import logsumexp, softmax
+
+    log_prior = np.log(prior)
+    # The ridge keeps the solution finite when the moments force a level to be empty.
+    ridge = 1e-7
+
+    def dual(tilt: Floats) -> tuple[float, Floats]:
+        exponents = log_prior + features @ tilt
+        value = logsumexp(exponents) + ridge * tilt @ tilt / 2
+        return value, softmax(exponents) @ features + ridge * tilt
+
+    if not features.size:
+        return softmax(log_prior)
+    start = np.zeros(features.shape[1])
+    return softmax(log_prior + features @ minimize(dual, start, jac=True, tol=1e-9).x)

@@ -1,0 +1,83 @@
+"""Exact evolution of a search, with one amplitude per level.
+
+Assignments of one level share an amplitude, so L + 1 numbers stand for the whole state. They are
+scaled to start at 1, which makes a squared magnitude the level's gain over uniform sampling.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._schedule import Schedule
+
+Floats = NDArray[np.float64]
+Amplitudes = NDArray[np.complex128]
+
+
+def normalized(distribution: ArrayLike) -> Floats:
+    """Return the share of each level, given a weight per level."""
+    weights = np.asarray(distribution)
+    if weights.dtype == object and weights.ndim == 1 and weights.size and weights.max() > 0:
+        weights = weights / weights.max()  # Exact counts can be too large for a float.
+    if weights.ndim == 1 and weights.size >= 2:
+        weights = weights.astype(float)
+        if np.isfinite(weights).all() and weights.min() >= 0 and weights.max() > 0:
+            return weights / weights.sum()
+    raise ValueError(
+        "A distribution is a list of non-negative weights, not all zero, for the levels 0 to L. "
+        "See classical.violation_distribution and schedules.binomial_distribution."
+    )
+
+
+def is_symmetric(shares: Floats) -> bool:
+    """Say whether the levels ℓ and L − ℓ always have the same share."""
+    return np.allclose(shares, shares[::-1], rtol=1e-9, atol=0)
+
+
+def target_levels(shares: Floats, threshold: int) -> NDArray[np.bool_]:
+    """Flag the levels up to ``threshold``, and their mirrors if the shares are symmetric."""
+    targets = np.arange(len(shares)) <= threshold
+    return targets | targets[::-1] if is_symmetric(shares) else targets
+
+
+def phase_oracles(betas: ArrayLike, num_levels: int) -> Amplitudes:
+    """Return the factor e^{iβℓ} of every level, one row per angle."""
+    return np.exp(1j * np.outer(betas, np.arange(num_levels)))
+
+
+def threshold_oracles(angles: ArrayLike, num_levels: int, threshold: int) -> Amplitudes:
+    """Return the factor that a threshold oracle gives every level, one row per angle."""
+    return np.exp(1j * np.outer(angles, np.arange(num_levels) <= threshold))
+
+
+def evolve(shares: Floats, oracles: Amplitudes, phases: Iterable[float]) -> Amplitudes:
+    """Return the amplitudes before the first query and after each one."""
+    history = np.ones((len(oracles) + 1, len(shares)), dtype=complex)
+    kicks = np.exp(1j * np.fromiter(phases, float)) - 1
+    for query, (oracle, kick) in enumerate(zip(oracles, kicks, strict=True)):
+        marked = history[query] * oracle
+        history[query + 1] = marked + kick * (marked @ shares)
+    return history
+
+
+def level_probabilities(distribution: ArrayLike, schedule: Schedule) -> Floats:
+    """Predict the share of every level after every query of a quasi-Grover search.
+
+    Args:
+        distribution: A weight for each level from 0 to L.
+        schedule: The angles of the search.
+
+    Returns:
+        An array whose entry ``[t, ℓ]`` is the probability of level ℓ after t queries. Row 0 is
+        uniform sampling.
+    """
+    shares = normalized(distribution)
+    oracles = phase_oracles(schedule.betas, len(shares))
+    return shares * np.abs(evolve(shares, oracles, schedule.phases)) ** 2
+
+
+def success_probability(distribution: ArrayLike, schedule: Schedule, threshold: int) -> float:
+    """Predict the probability of ℓ ≤ threshold, or of its mirror in a symmetric distribution."""
+    targets = target_levels(normalized(distribution), threshold)
+    return float(level_probabilities(distribution, schedule)[-1, targets].sum())

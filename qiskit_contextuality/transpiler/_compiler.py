@@ -1,0 +1,262 @@
+"""Compilation of a search for a backend."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from qiskit import transpile
+from qiskit.circuit import ParameterVector, QuantumCircuit
+from qiskit.providers import BackendV2
+
+from ..geometry import Geometry, reduce_geometry
+from ..geometry._gf2 import combine, dual_basis, mask_of
+from ..library._base import whole_number
+from ..library._oracles import checked_geometry
+from ..library._search import checked_schedule, search_circuit
+from ..schedules import Schedule
+from ._backends import (
+    checked_backend,
+    is_ideal_simulator,
+    is_simulator,
+    restricted_target,
+    simulable_qubits,
+)
+from ._candidates import Candidate, Search, device_candidates, unrouted
+from ._compiled import Binder, CompiledSearch
+from ._device import device_for
+from ._fidelity import Usage
+from ._lowering import lower
+
+MAX_CONTEXTS = 1000
+# Each further qubit doubles the time of every noisy shot.
+_COMFORTABLE_NOISY_WIDTH = 13
+_PLACED_CANDIDATES = 8
+# Our own compilation takes these transpile options. Any other calls for Qiskit's pipeline.
+_OWN_OPTIONS = {"optimization_level", "seed_transpiler", "scheduling_method"}
+
+
+def compile_search(
+    geometry: Geometry,
+    backend: BackendV2,
+    *,
+    schedule: Schedule | None = None,
+    threshold: int | None = None,
+    queries: int | None = None,
+    physical_qubits: Sequence[int] | None = None,
+    max_qubits: int | None = None,
+    seed: int = 0,
+) -> CompiledSearch:
+    """Compile a search as the experiment does: reduce, synthesize, and pick the best qubits.
+
+    Args:
+        geometry: The geometry to search.
+        backend: The device or simulator.
+        schedule: The angles of a quasi-Grover search.
+        threshold: The threshold of a Grover search, in place of a schedule.
+        queries: The number of queries of that Grover search.
+        physical_qubits: The only qubits to use.
+        max_qubits: The most qubits to use, ancillas included. The default is the whole of a real
+            device, and a width that simulates quickly on a simulator or fake backend.
+        seed: The seed of the searches for a layout.
+
+    Raises:
+        ValueError: If the search does not fit, with the width that it needs.
+
+    Example:
+        >>> from qiskit_contextuality import geometries
+        >>> from qiskit_ibm_runtime.fake_provider import FakeKingston
+        >>> search = compile_search(geometries.grid(), FakeKingston(), schedule=Schedule([0.96]))
+        >>> search.num_two_qubit_gates <= 28
+        True
+    """
+    angles = pinned_angles(schedule, threshold, queries)
+    if angles is None:
+        raise ValueError("Give a schedule, or a threshold and a number of queries.")
+    compiler = Compiler(geometry, backend, physical_qubits, max_qubits, {"seed_transpiler": seed})
+    return compiler.compile(threshold, angles)
+
+
+def pinned_angles(
+    schedule: Schedule | None, threshold: int | None, queries: int | None
+) -> Schedule | None:
+    """Check the arguments that name one search, and return its angles."""
+    if schedule is not None:
+        if threshold is not None or queries is not None:
+            raise ValueError("Give either a schedule, or a threshold with queries, not both.")
+        return checked_schedule(schedule)
+    if threshold is None and queries is None:
+        return None
+    if threshold is None or queries is None:
+        raise ValueError("A Grover search needs both a threshold and a number of queries.")
+    whole_number("threshold", threshold, 0)
+    return Schedule([math.pi] * whole_number("queries", queries, 0))
+
+
+class Compiler:
+    """Compiles searches of one geometry for one backend, or without one for any sampler."""
+
+    def __init__(
+        self,
+        geometry: Geometry,
+        backend: BackendV2 | None,
+        physical_qubits: Sequence[int] | None = None,
+        max_qubits: int | None = None,
+        options: dict[str, Any] | None = None,
+    ) -> None:
+        self.geometry = checked_geometry(geometry)
+        self._backend = backend
+        self._physical_qubits = physical_qubits
+        self._max_qubits = None if max_qubits is None else whole_number("max_qubits", max_qubits, 1)
+        self._options = options or {}
+        self.ideal = backend is None or is_ideal_simulator(backend)
+        self.device = device_for(checked_backend(backend), physical_qubits)
+
+    @property
+    def room(self) -> int:
+        """The most qubits that the backend and the user allow."""
+        return min(self._max_qubits or len(self.device.qubits), len(self.device.qubits))
+
+    def check(self, counts: bool, *, simulated: bool = False) -> None:
+        """Refuse a search that is too wide to compile or, if it will be, to simulate."""
+        needed = needed_width(self.geometry, counts)
+        where = "the backend has" if self._physical_qubits is None else "physical_qubits has"
+        limits = [
+            (self._max_qubits, "max_qubits allows"),
+            (
+                simulable_qubits(self._backend) if simulated else None,
+                "the simulator's memory holds",
+            ),
+            (len(self.device.qubits), f"the largest connected set that {where} is"),
+        ]
+        for limit, reason in limits:
+            if limit is not None and needed > limit:
+                narrower = (
+                    f"method='quasi_grover' ({self.geometry.rank} qubits), " if counts else ""
+                )
+                raise ValueError(
+                    f"The search needs {needed} qubits, but {reason} {limit}. Use {narrower}more "
+                    "qubits, or the classical solver (solve_degree, or the solve command)."
+                )
+        check_size(self.geometry)
+
+    def _max_width(self, counts: bool) -> int:
+        needed, simulable = needed_width(self.geometry, counts), simulable_qubits(self._backend)
+        simulated = self._backend is None or is_simulator(self._backend)
+        if self._max_qubits is not None or not simulated or needed > simulable:
+            return self.room
+        quick = needed + 1 if self.ideal else max(_COMFORTABLE_NOISY_WIDTH, needed + 2)
+        return min(quick, simulable, self.room)
+
+    def compile(self, threshold: int | None, schedule: Schedule) -> CompiledSearch:
+        """Compile a threshold search or, with no threshold, a phase search."""
+        self.check(threshold is not None)
+        reduction = reduce_geometry(self.geometry)
+        search = Search(reduction.geometry, threshold, schedule.phases)
+        native = self.ideal and "mcphase" in self.device.target
+        if native or not self.device.is_ibm_like or self._options.keys() - _OWN_OPTIONS:
+            candidate, bind = self._by_qiskit(search, native)
+        else:
+            candidate, bind = self._by_search(search)
+        usage = Usage() if self.ideal else Usage().add(bind(schedule.betas, None)[0], self.device)
+        flips = [combine(list(reduction._flips), dual) for dual in dual_basis(candidate.forms)]
+        fidelity, readout = (
+            math.exp(-loss(self.device)) for loss in (usage.loss, usage.readout_loss)
+        )
+        return CompiledSearch(
+            bind, schedule.betas, flips, self.geometry.num_points, fidelity, readout, usage.duration
+        )
+
+    def _by_search(self, search: Search) -> tuple[Candidate, Binder]:
+        device, zeros = self.device, [0.0] * len(search.phases)
+
+        def usage_on(candidate: Candidate) -> Usage:
+            program = lower(candidate.circuit, candidate.qubits, device)
+            return Usage().add(program.bind(zeros, None)[0], device)
+
+        def placed(candidate: Candidate) -> Candidate:
+            moves = usage_on(candidate).best_placement(device)
+            # Wires that no gate touches may stay anywhere.
+            return candidate._replace(qubits=[moves.get(q, q) for q in candidate.qubits])
+
+        width = self._max_width(search.threshold is not None)
+        candidates = sorted(device_candidates(search, device, width, self._options), key=_size)
+        if device.fully_connected:
+            best = candidates[0]
+        else:
+            best = min(
+                map(placed, candidates[:_PLACED_CANDIDATES]),
+                key=lambda candidate: usage_on(candidate).loss(device),
+            )
+        return best, lower(best.circuit, best.qubits, device).bind
+
+    def _by_qiskit(self, search: Search, native: bool) -> tuple[Candidate, Binder]:
+        spare = 0 if native else self._max_width(search.threshold is not None)
+        candidate = unrouted(search, max(spare - search.geometry.num_points, 0))
+        target, options = self.device.target, {"seed_transpiler": 0} | self._options
+        if native:
+            # A layout would pad the circuit to the simulator's full width.
+            options = {"optimization_level": 0, "qubits_initially_zero": False} | options
+        elif self._physical_qubits is not None:
+            target = restricted_target(target, set(self.device.qubits))
+            options["initial_layout"] = self.device.qubits[: candidate.circuit.num_qubits]
+        options.pop("scheduling_method", None)
+        circuit = _with_offsets(candidate.circuit)
+        return candidate, _binder(transpile(circuit, target=target, **options))
+
+
+def uncompiled(geometry: Geometry, threshold: int | None, schedule: Schedule) -> CompiledSearch:
+    """Return the reduced search in the library's gates."""
+    reduction = reduce_geometry(geometry)
+
+    def bind(
+        angles: Sequence[float], rng: np.random.Generator | None
+    ) -> tuple[QuantumCircuit, int]:
+        return search_circuit(reduction.geometry, threshold, angles, schedule.phases), 0
+
+    return CompiledSearch(bind, schedule.betas, list(reduction._flips), geometry.num_points)
+
+
+def needed_width(geometry: Geometry, counts: bool) -> int:
+    """Return the fewest qubits of a search, with a counter or without."""
+    return geometry.rank + (geometry.num_contexts.bit_length() if counts else 0)
+
+
+def check_size(geometry: Geometry) -> None:
+    """Refuse a geometry with more contexts than a search circuit can hold."""
+    if geometry.num_contexts > MAX_CONTEXTS:
+        raise ValueError(
+            f"The quantum search is limited to {MAX_CONTEXTS:,} contexts, and this geometry has "
+            f"{geometry.num_contexts:,} (and needs {geometry.rank} qubits). Use solve_degree."
+        )
+
+
+def _size(candidate: Candidate) -> float:
+    circuit = candidate.circuit
+    return circuit.num_nonlocal_gates() + circuit.depth(lambda each: len(each.qubits) > 1)
+
+
+def _with_offsets(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Put a rotation by a parameter, to be 0 or π, before each measurement."""
+    offsets = ParameterVector("offset", circuit.num_clbits)
+    shifted = circuit.copy_empty_like()
+    for instruction in circuit.data:
+        if instruction.name == "measure":
+            shifted.rx(offsets[circuit.find_bit(instruction.clbits[0]).index], instruction.qubits)
+        shifted.append(instruction)
+    return shifted
+
+
+def _binder(template: QuantumCircuit) -> Binder:
+    def bind(
+        angles: Sequence[float], rng: np.random.Generator | None
+    ) -> tuple[QuantumCircuit, int]:
+        size = template.num_clbits
+        flips = np.zeros(size) if rng is None else rng.integers(2, size=size)
+        values = {"angle": angles, "offset": math.pi * flips}
+        bound = template.assign_parameters(
+            [values[each.vector.name][each.index] for each in template.parameters]
+        )
+        return bound, mask_of(np.flatnonzero(flips))
+
+    return bind

@@ -1,0 +1,63 @@
+"""The pass that simplifies comparisons with what is known about their qubits."""
+
+from math import pi
+
+from qiskit.circuit.library import XGate
+
+from ..library import ContextParityGate, ContextPhaseGate, LessEqualConstantGate, LessEqualGate
+from ..synthesis._comparator import less_equal, less_equal_constant_phase
+from ._known_states import KnownStates
+from ._rewriting import RewritingPass, Step, inline
+
+
+class FoldComparators(RewritingPass):
+    """Turn comparisons with a known register into constant ones, and kickbacks into phases.
+
+    A register is known when X gates have set it from 0 or from a reset, and it has only been read
+    since. A flag is known to be in ``|−⟩`` in the same way, after X and H.
+
+    Args:
+        qubits_initially_zero: Whether the circuit starts in 0, as it does in ``transpile``.
+    """
+
+    def _rewrite(self, steps: list[Step], known: KnownStates) -> list[Step]:
+        rewritten = []
+        for step in steps:
+            if not isinstance(
+                step.operation, LessEqualGate | LessEqualConstantGate | ContextParityGate
+            ):
+                known.apply(step.operation, step.qubits)
+                rewritten.append(step)
+                continue
+            flag = step.qubits[-1]
+            kicks_back = known.get(flag) == "-"
+            for folded in _with_constant(step, known):
+                rewritten += _as_phase(folded) if kicks_back else [folded]
+            known.apply(step.operation, step.qubits)
+            if kicks_back:
+                known[flag] = "-"
+        return rewritten
+
+
+def _with_constant(step: Step, known: KnownStates) -> list[Step]:
+    if not isinstance(step.operation, LessEqualGate):
+        return [step]
+    [size] = step.operation._settings
+    x, y, flag = step.qubits[:size], step.qubits[size:-1], step.qubits[-1]
+    if (value := known.integer(y)) is not None:
+        return [Step(LessEqualConstantGate(size, value), (*x, flag))]
+    if (value := known.integer(x)) is not None:
+        return [Step(LessEqualConstantGate(size, value - 1), (*y, flag)), Step(XGate(), (flag,))]
+    return [step]
+
+
+def _as_phase(step: Step) -> list[Step]:
+    gate, operands = step.operation, step.qubits[:-1]
+    if isinstance(gate, ContextParityGate):
+        return [Step(ContextPhaseGate(*gate._settings, pi), operands)]
+    if isinstance(gate, LessEqualGate):
+        return inline(less_equal(*gate._settings, kickback=True), operands)
+    if isinstance(gate, LessEqualConstantGate):
+        phase = less_equal_constant_phase(*gate._settings)
+        return [step] if phase is None else inline(phase, operands)
+    return [step]
