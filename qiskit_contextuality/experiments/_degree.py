@@ -53,7 +53,8 @@ class ContextualityDegreeExperiment(SampledExperiment):
         dynamical_decoupling: On by default on IBM hardware. A given sampler keeps its own setting.
         twirling: Pauli twirling by the sampler, on top of the random offsets. Off by default.
 
-    Further experiment options are ``confidence`` (0.99), ``max_queries`` (300), and the limits
+    Further experiment options are ``confidence`` (0.99), ``max_queries`` (300, or fewer where
+    a simulated state has 19 qubits or more), and the limits
     ``max_circuits``, ``max_executions`` and ``max_two_qubit_gates``.
 
     Example:
@@ -114,7 +115,7 @@ class ContextualityDegreeExperiment(SampledExperiment):
     @classmethod
     def _default_experiment_options(cls) -> Options:
         options = super()._default_experiment_options()
-        options.update_options(max_rounds=20, max_qubits=None, max_queries=300, confidence=0.99)
+        options.update_options(max_rounds=20, max_qubits=None, max_queries=None, confidence=0.99)
         return options
 
     def circuits(self) -> list[QuantumCircuit]:

@@ -27,6 +27,9 @@ OFFSETS = 16
 # A noiseless simulation needs no offsets, so it gets as many as this much work allows.
 _AMPLITUDE_UPDATES = 1 << 19
 _LEVEL_SAMPLER_WORK = 1 << 17
+_MAX_QUERIES = 300
+# About 15 s of state-vector simulation.
+_AMPLITUDE_UPDATES_PER_CIRCUIT = 1 << 27
 _MAX_FALLBACK_WIDTH = 20
 _SLOW_NOISY_WIDTH = 18
 
@@ -63,8 +66,12 @@ class DegreePlanner:
             compiler.ideal
             and needed_width(self._geometry, True) <= min(compiler.room, _MAX_FALLBACK_WIDTH)
         )
+        max_queries = options.max_queries or _MAX_QUERIES
+        if options.max_queries is None and compiler.ideal and not submitter.by_levels:
+            affordable = _AMPLITUDE_UPDATES_PER_CIRCUIT >> needed_width(self._geometry, counts)
+            max_queries = min(max(affordable, _MAX_QUERIES // 10), _MAX_QUERIES)
         self._policy = Policy(
-            counts, may_count, shots, self._fidelity, options.confidence, options.max_queries
+            counts, may_count, shots, self._fidelity, options.confidence, max_queries
         )
 
     def _compile(self, threshold: int | None, schedule: Schedule) -> CompiledSearch:

@@ -70,7 +70,9 @@ class Evidence:
     @cached_property
     def sightings(self) -> Floats:
         """How many shots have witnessed each level."""
-        return self._folded(sum((each.amplified + each.control).sum(axis=0) for each in self.rounds))
+        return self._folded(
+            sum((each.amplified + each.control).sum(axis=0) for each in self.rounds)
+        )
 
     @property
     def expected_degree(self) -> int:

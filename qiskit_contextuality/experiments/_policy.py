@@ -156,5 +156,3 @@ class Policy:
 def _grover_successes(share: float) -> Iterator[float]:
     angle = math.asin(math.sqrt(min(share, 1)))
     return (math.sin((2 * queries + 1) * angle) ** 2 for queries in count(1))
-
-

@@ -53,7 +53,10 @@ class Submitter:
 
     def _default_sampler(self) -> BaseSamplerV2 | None:
         if isinstance(self.backend, AerSimulator):
-            return AerSampler.from_backend(self.backend)
+            # Our gates fuse into dense blocks that Aer applies at half the speed.
+            fusion = {"fusion_max_qubit": self.backend.options.fusion_max_qubit or 1}
+            options = {"run_options": fusion} if is_ideal_simulator(self.backend) else None
+            return AerSampler.from_backend(self.backend, options=options)
         if self.on_hardware and from_ibm_runtime(self.backend):
             from qiskit_ibm_runtime import SamplerV2
 

@@ -32,6 +32,7 @@ MAX_CONTEXTS = 1000
 # Each further qubit doubles the time of every noisy shot.
 _COMFORTABLE_NOISY_WIDTH = 13
 _PLACED_CANDIDATES = 8
+_NEAR_TIE = 1.05
 # Our own compilation takes these transpile options. Any other calls for Qiskit's pipeline.
 _OWN_OPTIONS = {"optimization_level", "seed_transpiler", "scheduling_method"}
 
@@ -184,9 +185,16 @@ class Compiler:
         if device.fully_connected:
             best = candidates[0]
         else:
+            finalists = [placed(candidate) for candidate in candidates[:_PLACED_CANDIDATES]]
+            losses = [usage_on(candidate).loss(device) for candidate in finalists]
+            # Calibrations drift by more than a near tie, which then goes to the fewest gates.
             best = min(
-                map(placed, candidates[:_PLACED_CANDIDATES]),
-                key=lambda candidate: usage_on(candidate).loss(device),
+                (
+                    each
+                    for each, loss in zip(finalists, losses, strict=True)
+                    if loss <= min(losses) * _NEAR_TIE
+                ),
+                key=lambda candidate: candidate.circuit.num_nonlocal_gates(),
             )
         return best, lower(best.circuit, best.qubits, device).bind
 

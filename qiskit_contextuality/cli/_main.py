@@ -1,0 +1,59 @@
+"""Dispatch, and errors as messages."""
+
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+
+from ._parser import build_parser
+
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Return 0, 1 if a run failed, 2 for bad input, or 130 after Ctrl-C."""
+    if hasattr(sys.stdout, "reconfigure"):
+        # A console that lacks χ or ± still gets the numbers.
+        sys.stdout.reconfigure(errors="replace")
+    args = build_parser().parse_args(argv)
+    try:
+        with _progress_on_stderr():
+            status = import_module(f"._{args.command}", __package__).run(args)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        status = INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 1
+    except OSError as error:
+        named = f"{error.filename}: {error.strerror}" if error.filename else error
+        print(f"error: {named}", file=sys.stderr)
+        status = 2
+    except ValueError as error:
+        print(f"error: {error}", file=sys.stderr)
+        status = 2
+    if status == INTERRUPTED and argv is None:
+        # A running simulation cannot be cancelled, and Python would wait for it.
+        sys.stderr.flush()
+        os._exit(status)
+    return status
+
+
+@contextmanager
+def _progress_on_stderr() -> Iterator[None]:
+    logger, handler = logging.getLogger("qiskit_contextuality"), logging.StreamHandler()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "ExperimentData object data is empty")
+            warnings.showwarning = lambda message, *_, **__: logger.warning("warning: %s", message)
+            yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

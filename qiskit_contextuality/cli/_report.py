@@ -1,0 +1,88 @@
+"""Printing, as aligned text or as JSON."""
+
+import json
+import math
+import shutil
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ..classical import classical_bounds
+from ..geometry import Geometry
+
+Rows = list[tuple[str, str]]
+
+_LABEL_WIDTH = 21
+_MAX_LISTED = 70
+_BOUND_NAMES = {"chi": "Bound on χ", "point_line": "Point–line game", "line_line": "Line–line game"}
+
+
+def print_report(as_json: bool, fields: dict[str, Any], rows: Rows) -> None:
+    """Print the fields as one JSON object, or else the rows."""
+    if as_json:
+        finite = {
+            k: None if isinstance(v, float) and not math.isfinite(v) else v
+            for k, v in fields.items()
+        }
+        print(json.dumps(finite, allow_nan=False))
+        return
+    width = min(max(shutil.get_terminal_size().columns, 60), 100) - _LABEL_WIDTH
+    for label, text in rows:
+        for line in (
+            wrapped
+            for part in text.splitlines()
+            for wrapped in textwrap.wrap(part, width, break_on_hyphens=False)
+        ):
+            print(f"{label:<{_LABEL_WIDTH}}{line}")
+            label = ""
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    """Print rows with the first column to the left and the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for first, *others in rows:
+        print(first.ljust(widths[0]), *map(str.rjust, others, widths[1:]), sep="   ")
+
+
+def geometry_row(name: str, geometry: Geometry) -> tuple[str, str]:
+    """Describe the input."""
+    return "Geometry", f"{name}: {geometry.num_points:,} points, {geometry.num_contexts:,} contexts"
+
+
+def degree_row(lower: int, upper: int) -> tuple[str, str]:
+    """State the degree, and whether it is proven."""
+    if lower == upper:
+        return "Degree", f"{upper} (proven: the witness meets a classical lower bound)"
+    return "Degree", f"at most {upper} (not proven: the lower bound is {lower})"
+
+
+def witness_rows(geometry: Geometry, assignment: Sequence[int], violated: Sequence[int]) -> Rows:
+    """Show an assignment and the contexts that it violates, by their labels."""
+    names = geometry.labels or [f"p{point}" for point in range(geometry.num_points)]
+    values = [f"{name}={value:+d}" for name, value in zip(names, assignment, strict=True)]
+    contexts = [
+        " ".join(names[point] for point in geometry._points[slice(*geometry._offsets[index : index + 2])])
+        + f" (sign {int(geometry._signs[index]):+d})"
+        for index in violated[:_MAX_LISTED]
+    ]
+    return [
+        ("Witness", " ".join(_abridged(values, len(values)))),
+        ("Violated contexts", "\n".join(_abridged(contexts, len(violated))) or "none"),
+    ]
+
+
+def _abridged(items: list[str], total: int) -> Iterable[str]:
+    more = [f"… and {total - _MAX_LISTED:,} more (see --json)"] if total > _MAX_LISTED else []
+    return items[:_MAX_LISTED] + more
+
+
+def bounds_report(geometry: Geometry, lower: int, proven: bool) -> tuple[dict[str, Any], Rows]:
+    """Return the classical bounds that a proven lower bound gives, as fields and as rows."""
+    fields, rows = {}, []
+    for name, bound in classical_bounds(geometry, lower, proven=proven).items():
+        exact = None if bound.value is None else str(bound.value)
+        number = None if bound.value is None else float(bound.value)
+        fields[name] = {"value": number, "exact": exact, "tight": bound.tight, "note": bound.note}
+        statement = "does not apply" if exact is None else f"≤ {exact}"
+        rows.append((_BOUND_NAMES[name], f"{statement}. {bound.note}" if bound.note else statement))
+    return {"classical_bounds": fields}, rows

@@ -1,0 +1,73 @@
+"""The ``solve`` command."""
+
+import logging
+from argparse import Namespace
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+
+from ..classical import solve_degree
+from ._inputs import geometry_from
+from ._main import INTERRUPTED
+from ._report import bounds_report, degree_row, geometry_row, print_report, witness_rows
+
+logger = logging.getLogger(__name__)
+
+
+def run(args: Namespace) -> int:
+    """Bound the degree from both sides."""
+    geometry = geometry_from(args)
+    with _executor(args.scheduler) as executor:
+        result = solve_degree(
+            geometry,
+            time_limit=args.time_limit,
+            seed=args.seed,
+            executor=executor,
+            progress=lambda lower, upper, seconds: logger.info(
+                "%6.1f s: %d ≤ d ≤ %d", seconds, lower, upper
+            ),
+        )
+    violated = geometry.violated_contexts(result.assignment)
+    bounds, bound_rows = bounds_report(geometry, result.lower, result.proven)
+    fields = {
+        "degree": result.upper,
+        "lower": result.lower,
+        "upper": result.upper,
+        "proven": result.proven,
+        "assignment": result.assignment,
+        "violated_contexts": violated,
+        "labels": geometry.labels,
+        "certificate": result.certificate,
+        "stopped": result.stopped,
+        **bounds,
+    }
+    rows = [
+        geometry_row(args.geometry, geometry),
+        degree_row(result.lower, result.upper),
+        *witness_rows(geometry, result.assignment, violated),
+        *bound_rows,
+        ("Run", f"classical, {result.seconds:.1f} s; stop: {result.stopped}"),
+    ]
+    # Printed first, so that a file that cannot be written loses nothing.
+    print_report(args.json, fields, rows)
+    if args.export:
+        assignment = None if args.contexts == "all" else result.assignment
+        geometry.write(args.export, contexts=args.contexts, assignment=assignment)
+    return INTERRUPTED if result.stopped == "interrupt" else 0
+
+
+@contextmanager
+def _executor(scheduler: str | None) -> Iterator[Executor | None]:
+    if scheduler is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("--scheduler needs Dask. Install this package's 'dask' extra.") from None
+    try:
+        client = Client(scheduler, timeout=10)
+    except OSError as error:
+        raise ValueError(f"No Dask scheduler answers at {scheduler}: {error}") from None
+    with client:
+        yield client.get_executor()
