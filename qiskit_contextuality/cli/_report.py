@@ -61,7 +61,9 @@ def witness_rows(geometry: Geometry, assignment: Sequence[int], violated: Sequen
     names = geometry.labels or [f"p{point}" for point in range(geometry.num_points)]
     values = [f"{name}={value:+d}" for name, value in zip(names, assignment, strict=True)]
     contexts = [
-        " ".join(names[point] for point in geometry._points[slice(*geometry._offsets[index : index + 2])])
+        " ".join(
+            names[point] for point in geometry._points[slice(*geometry._offsets[index : index + 2])]
+        )
         + f" (sign {int(geometry._signs[index]):+d})"
         for index in violated[:_MAX_LISTED]
     ]

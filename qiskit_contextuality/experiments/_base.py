@@ -122,7 +122,7 @@ class SampledExperiment(BaseExperiment):
         return super()._metadata() | self._stored_metadata(self._own_submitter())
 
     def _stored_metadata(self, submitter: Submitter | None) -> dict[str, Any]:
-        backend = submitter and submitter.backend
+        backend = submitter.backend if submitter else None
         return self._own_metadata() | {
             "format_version": METADATA_VERSION,
             "experiment": self._kind,
@@ -245,7 +245,8 @@ def warn_without_signal(estimate: Estimate) -> None:
     if not estimate.signal_expected:
         warnings.warn(
             f"No signal is predicted: {estimate.predicted:.3g} against a baseline of "
-            f"{estimate.baseline:.3g}, at an estimated fidelity of {estimate.estimated_fidelity:.2g}. "
-            "Use more shots, a smaller geometry or a better device.",
+            f"{estimate.baseline:.3g}, at an estimated fidelity of "
+            f"{estimate.estimated_fidelity:.2g}. Use more shots, a smaller geometry or a better "
+            "device.",
             stacklevel=3,
         )

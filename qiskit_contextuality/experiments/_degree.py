@@ -130,8 +130,8 @@ class ContextualityDegreeExperiment(SampledExperiment):
         # Only composite experiments call this. They submit once, and would stop at round one.
         if self._angles is None:
             raise ValueError(
-                "An adaptive search cannot run inside BatchExperiment or ParallelExperiment. Run it "
-                "alone, or pin one round with schedule=, or with threshold= and queries=."
+                "An adaptive search cannot run inside BatchExperiment or ParallelExperiment. Run "
+                "it alone, or pin one round with schedule=, or with threshold= and queries=."
             )
 
     def _own_metadata(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""What the rounds so far say: a model of the levels, and the chance of having missed a lower one."""
+"""What the rounds so far say: a model of the levels, and the chance of a missed one."""
 
 import math
 from collections.abc import Sequence
@@ -43,7 +43,7 @@ class Evidence:
         """The share of each level: the prior, updated by the shots as Poisson counts."""
         if not self.rounds:
             return self._prior
-        controls = sum(each.control.sum(axis=0) for each in self.rounds)
+        controls = np.vstack([each.control for each in self.rounds]).sum(axis=0)
         seen = self.sightings > 0
         prior = np.where(seen, np.maximum(self._prior, self.least_share), self._prior)
         rare = np.maximum(prior * controls.sum(), controls) < _RARE
@@ -70,9 +70,8 @@ class Evidence:
     @cached_property
     def sightings(self) -> Floats:
         """How many shots have witnessed each level."""
-        return self._folded(
-            sum((each.amplified + each.control).sum(axis=0) for each in self.rounds)
-        )
+        histograms = np.vstack([each.amplified + each.control for each in self.rounds])
+        return self._folded(histograms.sum(axis=0))
 
     @property
     def expected_degree(self) -> int:

@@ -64,7 +64,7 @@ class Policy:
         return plan
 
     def first_plan(self, evidence: Evidence, *, only: bool) -> Plan:
-        """Aim at the lowest level that the model expects to be occupied, at full strength if ``only``."""
+        """Aim at the degree that the model expects, at full strength if no round follows."""
         shares = evidence.shares
         target = evidence.expected_degree
         if only:
@@ -100,7 +100,7 @@ class Policy:
         stretch: float = 1.0,
         hits: float | None = None,
     ) -> Plan:
-        """Take the fewest queries with which a round expects so many ``hits``, or all but surely one."""
+        """Take the fewest queries that should give so many ``hits``, or all but surely one."""
         share = max(share, evidence.least_share)
         enough = min((hits or -1.5 * math.log(1 - self.confidence)) / self.shots, 0.9)
         shares = evidence.shares.copy()

@@ -14,11 +14,15 @@ from ..transpiler._backends import restricted_target
 from ..transpiler._compiled import active_qubits
 
 
-def noisy_simulator(target: Target, circuits: list[QuantumCircuit]) -> AerSimulator:
-    """Return a simulator with the noise of the qubits in use: a whole device's takes seconds."""
+def part_in_use(backend: BackendV2, circuits: list[QuantumCircuit]) -> BackendV2:
+    """Return the calibration of the qubits in use: a whole device's noise model takes seconds."""
     qubits = set().union(*map(active_qubits, circuits))
-    model = NoiseModel.from_backend(_Calibration(restricted_target(target, qubits)))
-    return AerSimulator(noise_model=model)
+    return _Calibration(restricted_target(backend.target, qubits), backend.name)
+
+
+def noisy_simulator(backend: BackendV2, circuits: list[QuantumCircuit]) -> AerSimulator:
+    """Return a simulator with a device's noise on the qubits in use."""
+    return AerSimulator(noise_model=NoiseModel.from_backend(part_in_use(backend, circuits)))
 
 
 def can_schedule(target: Target) -> bool:
@@ -65,8 +69,8 @@ class _Calibration(BackendV2):
 
     max_circuits = None
 
-    def __init__(self, target: Target) -> None:
-        super().__init__(name="calibration")
+    def __init__(self, target: Target, name: str) -> None:
+        super().__init__(name=name)
         self._target = target
 
     @property

@@ -72,7 +72,7 @@ class Round:
 
 
 def witnessing_levels(geometry: Geometry, level: int) -> list[int]:
-    """Return the levels whose assignments prove d ≤ ``level``: it, and its mirror if there is one."""
+    """Return the levels that prove d ≤ ``level``: itself, and its mirror if there is one."""
     if geometry._mirror is None:
         return [level]
     return sorted({level, geometry.num_contexts - level})

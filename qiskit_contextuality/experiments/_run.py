@@ -83,7 +83,7 @@ class Run:
         self._stop_request = self._stop_request or "cancelled"
 
     def interrupt(self) -> None:
-        """Submit nothing more, and leave the jobs in flight to a resumed run if there can be one."""
+        """Submit nothing more, and leave the jobs in flight to a resumed run, if possible."""
         self._keep_jobs = self._checkpoint is not None
         self._stop_request = self._stop_request or "interrupted"
 

@@ -1,4 +1,4 @@
-"""What differs among samplers: their backends, seeds and options."""
+"""What differs among samplers: backends, seeds and options. All use of their private parts."""
 
 import copy
 import math
@@ -68,6 +68,25 @@ def with_own_options(sampler: Any) -> Any:
         {k: copy.deepcopy(v) for k, v in vars(sampler).items() if k.endswith("options")}
     )
     return twin
+
+
+def on_stand_in(sampler: Any, backend: BackendV2) -> Any:
+    """Return a local runtime sampler, in the same mode, that simulates ``backend`` instead."""
+    twin = copy.copy(sampler)
+    twin._backend = backend
+    if sampler.mode is not None:
+        twin._mode = copy.copy(sampler.mode)
+        twin._mode._backend = backend
+    return twin
+
+
+def check_session_is_open(sampler: BaseSamplerV2) -> None:
+    """Refuse a closed session, as the service does and local testing mode does not."""
+    if getattr(getattr(sampler, "mode", None), "_active", True) is False:
+        raise RuntimeError(
+            "The session is closed. Call block_for_results() inside its with block, so that it "
+            "stays open for every round."
+        )
 
 
 def executed_shots(sampler: BaseSamplerV2 | None, shots: int) -> int:

@@ -12,11 +12,21 @@ from qiskit_aer.primitives import SamplerV2 as AerSampler
 
 from ..primitives import LevelSampler
 from ..transpiler._backends import checked_backend, is_ideal_simulator, is_simulator
-from ._rehearsal import can_schedule, noisy_simulator, scheduled, without_idle_qubits
-from ._samplers import backend_of, executed_shots, from_ibm_runtime, reseeded, with_own_options
+from ._rehearsal import can_schedule, noisy_simulator, part_in_use, scheduled, without_idle_qubits
+from ._samplers import (
+    backend_of,
+    check_session_is_open,
+    executed_shots,
+    from_ibm_runtime,
+    on_stand_in,
+    reseeded,
+    with_own_options,
+)
 
 # IBM's guide to workload usage: about 2 s to load a job, and 250 µs between shots.
 _JOB_OVERHEAD, _REPETITION_DELAY = 2.0, 250e-6
+# The local runtime sampler loads the noise of a whole device again for every circuit.
+_LARGE_DEVICE = 30
 
 
 class Submitter:
@@ -39,14 +49,14 @@ class Submitter:
         if isinstance(sampler, AerSampler) and own is not None and own.coupling_map is None:
             own = backend or own
         self.by_levels = isinstance(sampler, LevelSampler)
-        self.backend = None if self.by_levels else own or backend
+        self.backend: Any = None if self.by_levels else own or backend
         simulated = is_simulator(self.backend) or isinstance(
             sampler, AerSampler | StatevectorSampler
         )
         self.on_hardware = self.backend is not None and not simulated
         self._options = options
         self._given_sampler = sampler is not None
-        self.sampler = self._default_sampler() if sampler is None else sampler
+        self.sampler: Any = self._default_sampler() if sampler is None else sampler
         self._through_runtime = from_ibm_runtime(self.sampler)
         if self._through_runtime:
             self._set_runtime_options()
@@ -129,7 +139,7 @@ class Submitter:
         return jobs * _JOB_OVERHEAD + shots * (delay + duration)
 
     def finish(self, circuits: list[QuantumCircuit]) -> list[QuantumCircuit]:
-        """Add the twirling, decoupling and delays that the sampler will not, and check the result."""
+        """Add any twirling, decoupling and delays that the sampler will not, and check all."""
         if self.backend is None:
             return circuits
         target = self.backend.target
@@ -182,16 +192,20 @@ class Submitter:
         seed = int(np.random.default_rng(entropy).integers(1, 2**31))
         sampler = self.sampler
         if sampler is None:
-            sampler = AerSampler.from_backend(noisy_simulator(self.backend.target, circuits))
+            sampler = AerSampler.from_backend(noisy_simulator(self.backend, circuits))
+        check_session_is_open(sampler)
+        fake = is_simulator(self.backend) and from_ibm_runtime(self.backend)
+        if self._through_runtime and fake and self.backend.num_qubits > _LARGE_DEVICE:
+            sampler = on_stand_in(sampler, part_in_use(self.backend, circuits))
         if isinstance(sampler, StatevectorSampler):
             circuits = [without_idle_qubits(circuit) for circuit in circuits]
         return (sampler if self.on_hardware else reseeded(sampler, seed)).run(circuits, shots=shots)
 
     def fetch(self, job_id: str) -> Any | None:
         """Return an earlier run's job, or ``None`` if it failed or died with its process."""
-        services = [
+        services: list[Any] = [
             getattr(owner, name, None)
-            for owner in (self.sampler, self.backend)
+            for owner in (self.sampler, getattr(self.sampler, "mode", None), self.backend)
             for name in ("service", "_service", "provider")
         ]
         services = [

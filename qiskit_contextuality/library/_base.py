@@ -86,6 +86,8 @@ class ControlledLibraryGate(ControlledGate):
             ctrl_state=state,
             base_gate=base,
         )
+        # QPY reads a controlled gate's definition without asking for it to be built.
+        self._define()
 
     def _synthesize(self, method: str, num_clean: int) -> QuantumCircuit:
         base = padded(self.base_gate._synthesize(method, num_clean), self.base_gate.num_qubits)

@@ -24,5 +24,5 @@ class DiffusionGate(LibraryGate):
 
     def _synthesize(self, method: str, num_clean: int) -> QuantumCircuit:
         # On three qubits the plain gate takes fewer CX than a Toffoli each way.
-        plain = method == "no_ancilla" or (method == "default" and self.num_qubits <= 3)
+        plain = method == "multi_controlled" or (method == "default" and self.num_qubits <= 3)
         return diffusion_by_and_tree(self.num_qubits, self.params[0], 0 if plain else num_clean)

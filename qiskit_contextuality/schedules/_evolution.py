@@ -43,12 +43,12 @@ def target_levels(shares: Floats, threshold: int) -> NDArray[np.bool_]:
 
 def phase_oracles(betas: ArrayLike, num_levels: int) -> Amplitudes:
     """Return the factor e^{iβℓ} of every level, one row per angle."""
-    return np.exp(1j * np.outer(betas, np.arange(num_levels)))
+    return np.exp(1j * np.outer(np.asarray(betas), np.arange(num_levels)))
 
 
 def threshold_oracles(angles: ArrayLike, num_levels: int, threshold: int) -> Amplitudes:
     """Return the factor that a threshold oracle gives every level, one row per angle."""
-    return np.exp(1j * np.outer(angles, np.arange(num_levels) <= threshold))
+    return np.exp(1j * np.outer(np.asarray(angles), 1.0 * (np.arange(num_levels) <= threshold)))
 
 
 def evolve(shares: Floats, oracles: Amplitudes, phases: Iterable[float]) -> Amplitudes:

@@ -24,7 +24,7 @@ _TIE = 1e-4
 
 
 def one_thread() -> AbstractContextManager[object]:
-    """Keep BLAS to one thread: on arrays this small, more are ten times slower on a busy machine."""
+    """Keep BLAS to one thread: on arrays this small, more are far slower on a busy machine."""
     return _thread_pools().limit(limits=1, user_api="blas")
 
 

@@ -26,8 +26,8 @@ def dynamic_beta(distribution: ArrayLike, level: int, *, max_queries: int = 10_0
     """Return the paper's dynamic schedule, β = 2π b_t / L.
 
     Each multiplier b_t moves ``level`` farthest from the mean amplitude, and the rule ends when
-    it picks 0. That can be past the best query: see :func:`level_probabilities`. From the exact distribution the schedule is informed; from
-    :func:`binomial_distribution` it is blind.
+    it picks 0. That can be past the best query: see :func:`level_probabilities`. From the exact
+    distribution the schedule is informed, and from :func:`binomial_distribution` it is blind.
     """
     shares = normalized(distribution)
     if not 0 <= level < len(shares):

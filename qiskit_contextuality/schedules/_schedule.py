@@ -32,7 +32,7 @@ class Schedule:
         phases = (math.pi,) * len(betas) if phases is None else _angles("phases", phases)
         if len(phases) != len(betas):
             raise ValueError(
-                f"There are {len(betas)} betas but {len(phases)} phases. Give one of each per query."
+                f"Got {len(betas)} betas but {len(phases)} phases. A query takes one of each."
             )
         object.__setattr__(self, "betas", betas)
         object.__setattr__(self, "phases", phases)

@@ -88,8 +88,13 @@ def less_equal_constant_without_ancilla(num_bits: int, value: int) -> QuantumCir
     return conjugate(basis, PhasePolynomial.of_table(table, pi, [*bits, flag]).circuit(flag + 1))
 
 
-def less_equal_constant_by_ripple(num_bits: int, value: int) -> QuantumCircuit:
-    """Flip the flag if x ≤ value, in about 6n CX, with up to n − 2 clean ancillas."""
+def less_equal_constant_by_ripple(
+    num_bits: int, value: int, *, kickback: bool = False
+) -> QuantumCircuit:
+    """Flip the flag if x ≤ value, in about 6n CX, with up to n − 2 clean ancillas.
+
+    With ``kickback``, the flag is taken to be in |−⟩, and the sign may be flipped in its place.
+    """
     bits, flag = deciding_bits(num_bits, value), num_bits
     if len(bits) < 2:
         return less_equal_constant_without_ancilla(num_bits, value)
@@ -109,7 +114,10 @@ def less_equal_constant_by_ripple(num_bits: int, value: int) -> QuantumCircuit:
             held = target
         says_within = needs_within
     core = QuantumCircuit(compute.num_qubits)
-    core.ccx(bits[-1], held, flag)
+    if kickback:
+        core.cz(bits[-1], held)
+    else:
+        core.ccx(bits[-1], held, flag)
     if not says_within:
         core.compose(flip_by_parity(0, -1), [flag], inplace=True)
     return conjugate(compute, core)

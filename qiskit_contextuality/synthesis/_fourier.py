@@ -53,7 +53,7 @@ def add_violations(
     counter: range,
     weights: Sequence[int] | None = None,
 ) -> QuantumCircuit:
-    """Add each violated context's weight (default 1) to a transformed counter on the last qubits."""
+    """Add each violated context's weight (default 1) to a transformed counter, placed last."""
     polynomial = PhasePolynomial()
     odd_parity = odd_constant = 0
     for parity, sign, weight in zip(parities, signs, weights or [1] * len(signs), strict=True):

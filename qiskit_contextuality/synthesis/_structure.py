@@ -1,9 +1,11 @@
 """Conjugation and control, under the rule of active operations that this package keeps."""
 
+from typing import TypeAlias
+
 from qiskit.circuit import ParameterExpression, QuantumCircuit
 from qiskit.circuit.library import MCPhaseGate
 
-Angle = float | ParameterExpression
+Angle: TypeAlias = float | ParameterExpression
 
 _SIGN_FLIPS = ("z", "cz", "ccz")
 _PHASES = ("p", "cp", "mcphase")
@@ -11,7 +13,7 @@ _BIT_FLIPS = ("ccx", "mcx")
 
 
 def conjugate(compute: QuantumCircuit, core: QuantumCircuit) -> QuantumCircuit:
-    """Return ``compute``, then ``core``, then the inverse of ``compute``, with only the core active."""
+    """Return ``compute``, ``core`` and the inverse of ``compute``, with only the core active."""
     inert = QuantumCircuit(max(compute.num_qubits, core.num_qubits))
     for instruction in compute.data:
         qubits = [compute.find_bit(qubit).index for qubit in instruction.qubits]

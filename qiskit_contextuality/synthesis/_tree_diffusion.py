@@ -49,13 +49,17 @@ class _State(NamedTuple):
     moves: tuple[Move, ...]
 
 
+# A scored move from a state, with the flags and the clock after it.
+_Option = tuple[float, _State, Move, int, tuple[int, ...]]
+
+
 def plan_diffusion(tree: Tree, points: int, layer_cost: float, beam: int) -> DiffusionPlan | None:
     """Search for the moves with the fewest CX, counting each layer as ``layer_cost`` more."""
     merges, shifts = moves_on(tree)
     states = [_State(points, (0,) * tree.size, (0,) * tree.size, 0, ())]
     best: DiffusionPlan | None = None
     for _ in range(3 * points.bit_count()):
-        options = []
+        options: list[_Option] = []
         for state in states:
             for plan in _finishes(tree, state, layer_cost):
                 if best is None or plan.cost < best.cost:
@@ -97,7 +101,7 @@ def _successors(
     merges: list[tuple[int, Move]],
     shifts: list[tuple[Move, Move, Move]],
     layer_cost: float,
-) -> Iterator[tuple[float, _State, Move, int, tuple[int, ...]]]:
+) -> Iterator[_Option]:
     flags, guards = state.flags, state.guards
     moves = [
         (sources, move)

@@ -14,6 +14,9 @@ from ._phase_polynomial import PhasePolynomial, append_network
 from ._structure import Angle
 from ._tree import Tree
 
+# The parity on each wire of a path, and the parities visited so far.
+_Progress = tuple[tuple[int, ...], frozenset[int]]
+
 
 class Move(NamedTuple):
     """The flags in ``sources`` become one on ``result``, by way of the wire ``target``."""
@@ -60,8 +63,8 @@ def _or_networks(start: int) -> dict[int, Network]:
     """
     t = 1 << start
     found: dict[int, Network] = {}
-    first = ((1, 2, 4), frozenset([t]))
-    queue: deque[tuple[tuple[tuple[int, ...], frozenset[int]], Network]] = deque([(first, [])])
+    first: _Progress = ((1, 2, 4), frozenset([t]))
+    queue: deque[tuple[_Progress, Network]] = deque([(first, [])])
     seen = {first}
     while len(found) < 3:
         (forms, visited), network = queue.popleft()

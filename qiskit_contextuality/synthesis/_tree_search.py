@@ -146,4 +146,4 @@ def _frontier(parents: dict[int, int | None], adjacency: Adjacency) -> list[tupl
 
 
 def _pick(options: Sequence[T], rng: np.random.Generator) -> T:
-    return options[rng.integers(len(options))]
+    return options[int(rng.integers(len(options)))]

@@ -15,6 +15,7 @@ from ..library._base import whole_number
 from ..library._oracles import checked_geometry
 from ..library._search import checked_schedule, search_circuit
 from ..schedules import Schedule
+from ..schedules._design import MAX_QUERIES
 from ._backends import (
     checked_backend,
     is_ideal_simulator,
@@ -85,13 +86,22 @@ def pinned_angles(
     if schedule is not None:
         if threshold is not None or queries is not None:
             raise ValueError("Give either a schedule, or a threshold with queries, not both.")
-        return checked_schedule(schedule)
+        _check_queries(len(checked_schedule(schedule)))
+        return schedule
     if threshold is None and queries is None:
         return None
     if threshold is None or queries is None:
         raise ValueError("A Grover search needs both a threshold and a number of queries.")
     whole_number("threshold", threshold, 0)
-    return Schedule([math.pi] * whole_number("queries", queries, 0))
+    _check_queries(whole_number("queries", queries, 0))
+    return Schedule([math.pi] * queries)
+
+
+def _check_queries(queries: int) -> None:
+    if queries > MAX_QUERIES:
+        raise ValueError(
+            f"A search is limited to {MAX_QUERIES:,} queries. Use fewer than {queries:,}."
+        )
 
 
 class Compiler:

@@ -40,7 +40,8 @@ class Device:
         self.graph.add_nodes_from(range(target.num_qubits))
         self.graph.add_edges_from_no_data(list(self.couplings))
         parts = [part & set(self.allowed) for part in rustworkx.connected_components(self.graph)]
-        self.qubits = sorted(max(parts, key=len))
+        largest: set[int] = max(parts, key=len)
+        self.qubits = sorted(largest)
         self.graph.remove_nodes_from(sorted(set(range(target.num_qubits)) - set(self.qubits)))
 
     def _entanglers(self) -> Iterable[tuple[str, tuple[int, int]]]:

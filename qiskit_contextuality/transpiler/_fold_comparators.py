@@ -2,12 +2,21 @@
 
 from math import pi
 
+from qiskit.circuit import Qubit
 from qiskit.circuit.library import XGate
 
 from ..library import ContextParityGate, ContextPhaseGate, LessEqualConstantGate, LessEqualGate
-from ..synthesis._comparator import less_equal, less_equal_constant_phase
+from ..synthesis._comparator import (
+    deciding_bits,
+    less_equal,
+    less_equal_constant_by_ripple,
+    less_equal_constant_phase,
+)
 from ._known_states import KnownStates
 from ._rewriting import RewritingPass, Step, inline
+
+# Past this, a constant comparison without ancillas costs more than the general one.
+_WIDEST_WITHOUT_ANCILLAS = 4
 
 
 class FoldComparators(RewritingPass):
@@ -32,7 +41,8 @@ class FoldComparators(RewritingPass):
             flag = step.qubits[-1]
             kicks_back = known.get(flag) == "-"
             for folded in _with_constant(step, known):
-                rewritten += _as_phase(folded) if kicks_back else [folded]
+                ripple = _on_known_qubits(folded, step.qubits, known, kicks_back)
+                rewritten += ripple or (_as_phase(folded) if kicks_back else [folded])
             known.apply(step.operation, step.qubits)
             if kicks_back:
                 known[flag] = "-"
@@ -51,10 +61,30 @@ def _with_constant(step: Step, known: KnownStates) -> list[Step]:
     return [step]
 
 
+def _on_known_qubits(
+    step: Step, nearby: tuple[Qubit, ...], known: KnownStates, kicks_back: bool
+) -> list[Step]:
+    """Compare with a wide constant in linear size, borrowing known qubits such as its own."""
+    if not isinstance(step.operation, LessEqualConstantGate):
+        return []
+    width = len(deciding_bits(*step.operation._settings))
+    spare = [
+        qubit
+        for qubit in dict.fromkeys([*nearby, *known])
+        if known.get(qubit) in ("0", "1") and qubit not in step.qubits
+    ][: width - 2]
+    if width <= _WIDEST_WITHOUT_ANCILLAS or len(spare) < width - 2:
+        return []
+    clearing = [Step(XGate(), (qubit,)) for qubit in spare if known[qubit] == "1"]
+    circuit = less_equal_constant_by_ripple(*step.operation._settings, kickback=kicks_back)
+    return [*clearing, *inline(circuit, [*step.qubits, *spare]), *clearing]
+
+
 def _as_phase(step: Step) -> list[Step]:
     gate, operands = step.operation, step.qubits[:-1]
     if isinstance(gate, ContextParityGate):
-        return [Step(ContextPhaseGate(*gate._settings, pi), operands)]
+        size, sign = gate._settings
+        return [Step(ContextPhaseGate(size, sign, pi), operands)]
     if isinstance(gate, LessEqualGate):
         return inline(less_equal(*gate._settings, kickback=True), operands)
     if isinstance(gate, LessEqualConstantGate):

@@ -60,6 +60,12 @@ class AdderTreeSynthesis(DefaultSynthesis):
     method = "adder_tree"
 
 
+class MultiControlledSynthesis(DefaultSynthesis):
+    """Diffuse with one of Qiskit's multi-controlled gates, which may borrow dirty qubits."""
+
+    method = "multi_controlled"
+
+
 class AndTreeSynthesis(DefaultSynthesis):
     """Diffuse with a tree of relative-phase Toffolis."""
 

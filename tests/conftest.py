@@ -1,0 +1,19 @@
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def kingston():
+    from qiskit_ibm_runtime.fake_provider import FakeKingston
+
+    return FakeKingston()
+
+
+@pytest.fixture(scope="session")
+def marrakesh():
+    from qiskit_ibm_runtime.fake_provider import FakeMarrakesh
+
+    return FakeMarrakesh()

@@ -1,0 +1,134 @@
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit, transpile
+from qiskit.primitives import StatevectorSampler
+from qiskit.quantum_info import Pauli, Statevector
+from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
+from qiskit_experiments.framework import ExperimentStatus
+from qiskit_ibm_runtime.fake_provider import FakeBrisbane
+
+from qiskit_contextuality import ContextualityInequalityExperiment, LevelSampler, geometries
+from tests.experiments.doubles import StrictSampler, quiet, results
+from tests.support import scrambled
+
+GRID = geometries.grid()
+
+
+def inequality(geometry=GRID, **options):
+    return quiet(ContextualityInequalityExperiment(geometry, seed=1, **options))
+
+
+@pytest.mark.parametrize("where", [{"backend": AerSimulator()}, {"sampler": StatevectorSampler()}])
+@pytest.mark.parametrize(
+    ("name", "bound"), [("grid", 4), ("pentagram", 3), ("doily", 9), ("eloily", 27)]
+)
+def test_ideal_chi_is_l_in_any_state(name, bound, where):
+    geometry = geometries.from_name(name)
+    size = len(geometry.labels[0])
+    found = results(
+        inequality(geometry, initial_state=scrambled(size, size), shots=32).run(**where)
+    )
+    assert found["chi"]["value"].n == geometry.num_contexts
+    assert (found["classical_bound"]["value"], found["classical_bound"]["tight"]) == (bound, True)
+    assert 5 < found["violation"]["value"] < np.inf
+
+
+@pytest.mark.parametrize("make", [None, FakeBrisbane])
+def test_each_bit_reads_its_own_observable(make):
+    pentagram, state = geometries.pentagram(), scrambled(3, 3)
+    state.cx(0, 2)
+    where = {"sampler": StrictSampler(make())} if make else {"backend": AerSimulator()}
+    data = inequality(pentagram, initial_state=state, shots=4000).run(**where).block_for_results()
+    for datum in data.data():
+        for bit, point in enumerate(pentagram.contexts[datum["metadata"]["context"]]):
+            mean = sum(n * (-1) ** int(key[-1 - bit]) for key, n in datum["counts"].items()) / 4000
+            expected = Statevector(state).expectation_value(Pauli(pentagram.labels[point])).real
+            assert mean == pytest.approx(expected, abs=0.06)
+
+
+@pytest.mark.filterwarnings("ignore:No signal")
+@pytest.mark.parametrize(("kind", "expected"), [("gates", 0), ("readout", 6 * 0.6**3)])
+def test_noise_lowers_chi_as_three_separate_measurements_must(kind, expected):
+    noise = NoiseModel()
+    if kind == "gates":
+        noise.add_all_qubit_quantum_error(depolarizing_error(1, 2), ["cx"])
+    else:
+        noise.add_all_qubit_readout_error(ReadoutError([[0.8, 0.2], [0.2, 0.8]]))
+    found = results(inequality().run(AerSimulator(noise_model=noise)))
+    assert abs(found["chi"]["value"].n - expected) < 4 * found["chi"]["value"].s < 0.35
+    assert not found["violation"]["significant"]
+
+
+def test_an_observable_has_the_same_gates_in_every_context(kingston):
+    strict, doily, blocks = StrictSampler(kingston), geometries.doily(), {}
+    inequality(doily, shots=1).run(sampler=strict).block_for_results()
+    for pub, context in zip(strict.pubs, doily.contexts, strict=True):
+        parts = []
+        for each in pub.circuit.data:
+            if each.name == "barrier":
+                parts.append([])
+            elif each.name != "reset":
+                parts[-1].append((each.name, each.qubits, each.params))
+        for point, part in zip(context, parts, strict=True):
+            assert blocks.setdefault(point, part) == part
+            assert [name for name, *_ in part].count("measure") == 1
+    assert len(blocks) == 15
+
+
+def test_the_transpiler_cannot_merge_the_measurements():
+    for circuit in inequality().circuits():
+        optimized = transpile(circuit, basis_gates=["u", "cx"], optimization_level=3)
+        assert optimized.count_ops()["measure"] == 3
+        assert optimized.count_ops()["cx"] == circuit.count_ops()["cx"]
+
+
+@pytest.mark.parametrize("name", ["grid", "doily", "eloily"])
+def test_violation_under_device_noise(kingston, name):
+    geometry = geometries.from_name(name)
+    experiment = ContextualityInequalityExperiment(geometry, seed=1, shots=128)
+    data = experiment.run(kingston)
+    found = results(data)
+    assert found["violation"]["value"] > 5
+    assert found["violation"]["significant"]
+    assert found["chi"]["value"].n < 0.98 * geometry.num_contexts
+    assert experiment.dry_run(kingston).predicted == pytest.approx(
+        found["chi"]["value"].n, rel=0.12
+    )
+    assert sum(
+        len(bars[0].get_xdata()) for bars in data.figure(0).figure.axes[0].containers
+    ) == len(data.data())
+
+
+@pytest.mark.filterwarnings("ignore:No signal")
+def test_missing_contexts_count_against_the_violation_until_resumed(guadalupe, tmp_path):
+    strict = StrictSampler(guadalupe, {1: "submit"})
+    experiment = inequality(checkpoint=tmp_path / "run.json", physical_qubits=[1, 2, 3])
+    data = experiment.run(sampler=strict, max_circuits=4)
+    assert results(data)["chi"]["value"].n == 4 - 2
+    assert not results(data)["violation"]["significant"]
+    assert data.status() == ExperimentStatus.ERROR
+    resumed = experiment.run(sampler=strict)
+    assert results(resumed)["chi"]["value"].n == len(strict.pubs) == 6
+    assert resumed.metadata["physical_qubits"] == [1, 2, 3]
+
+
+def test_one_shot_proves_nothing():
+    assert not results(inequality(shots=1).run(AerSimulator()))["violation"]["significant"]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: inequality(geometries.triangle()), "no Pauli labels"),
+        (lambda: inequality(geometries.hexagon()), "not contextual"),
+        (lambda: inequality(geometries.symplectic(5)), "at most 10,000"),
+        (lambda: inequality(initial_state=QuantumCircuit(3)), "2 qubits"),
+        (lambda: inequality(max_shots=6000).run(AerSimulator()), "6,144 shots"),
+        (lambda: inequality(physical_qubits=[0, 1]).run(AerSimulator()), "3 connected qubits"),
+        (lambda: inequality().run(sampler=LevelSampler()), "searches only"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()

@@ -1,0 +1,224 @@
+import warnings
+
+import pytest
+import qiskit_ibm_runtime
+from qiskit.primitives import BackendSamplerV2, StatevectorSampler
+from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel, depolarizing_error
+from qiskit_aer.primitives import SamplerV2 as AerSampler
+from qiskit_experiments.framework import ExperimentStatus
+from qiskit_ibm_runtime import Batch, SamplerV2, Session, server_side
+from qiskit_ibm_runtime.fake_provider import FakeBrisbane, FakeFractionalBackend, FakeManilaV2
+
+from qiskit_contextuality import ContextualityDegreeExperiment, LevelSampler, Schedule, geometries
+from qiskit_contextuality.experiments._rehearsal import noisy_simulator
+from qiskit_contextuality.experiments._submission import Submitter
+from qiskit_contextuality.transpiler._compiled import active_qubits
+from tests.experiments.doubles import Device, JunkSampler, StrictSampler, quiet, results
+
+GRID, TRIANGLE = geometries.grid(), geometries.triangle()
+MANILA = FakeManilaV2()
+
+
+def experiment(geometry=GRID, **options):
+    return quiet(ContextualityDegreeExperiment(geometry, **{"seed": 1} | options))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        AerSampler,
+        StatevectorSampler,
+        LevelSampler,
+        lambda: AerSampler.from_backend(MANILA),
+        lambda: BackendSamplerV2(backend=AerSimulator()),
+        lambda: SamplerV2(AerSimulator()),
+        lambda: server_side.SamplerV2(AerSimulator()),
+        lambda: SamplerV2(Batch(AerSimulator())),
+        lambda: SamplerV2(Session(AerSimulator())),
+    ],
+)
+def test_shots_and_seed_hold_on_every_sampler(make):
+    def run(seed):
+        data = experiment(geometries.pentagram(), seed=seed).run(sampler=make(), shots=160)
+        assert results(data)["degree"]["value"] == 1
+        assert results(data)["amplification"]["significant"]
+        assert sum(datum["shots"] for datum in data.data()) == 2 * 2 * 160
+        return [datum["counts"] for datum in data.data()]
+
+    assert run(1) == run(1) != run(2)
+
+
+@pytest.mark.parametrize("make", [AerSampler, StatevectorSampler, LevelSampler])
+def test_a_seeded_sampler_is_repeatable_but_not_the_same_in_each_round(make):
+    first, second = (
+        experiment(seed=None).run(sampler=make(seed=4)).block_for_results().data() for _ in range(2)
+    )
+    counts = [datum["counts"] for datum in first]
+    assert counts == [datum["counts"] for datum in second]
+    assert all(counts.count(each) == 1 for each in counts)
+
+
+def test_a_sampler_without_a_backend_gets_circuits_for_the_one_given(kingston):
+    data = experiment(shots=64).run(kingston, StatevectorSampler())
+    assert results(data)["success_probability"]["value"].n > 0.98
+    assert max(data.metadata["physical_qubits"]) > 30
+    assert results(data)["amplification"]["ran_on"] == "StatevectorSampler (simulated)"
+
+
+@pytest.mark.parametrize("mode", [lambda backend: backend, Batch])
+def test_the_runtime_sampler_on_a_large_fake_backend(kingston, mode):
+    sampler = SamplerV2(mode(kingston))
+    data = experiment(shots=256, max_rounds=1).run(sampler=sampler)
+    assert 0.7 < results(data)["success_probability"]["value"].n < 1
+    assert sampler.backend() is kingston
+
+
+@pytest.mark.filterwarnings("ignore:No signal")
+def test_the_users_runtime_options_are_used_and_never_changed(monkeypatch):
+    seen, run = [], SamplerV2.run
+    monkeypatch.setattr(SamplerV2, "run", lambda s, *a, **k: seen.append(s) or run(s, *a, **k))
+    session = Session(MANILA)
+    sampler = SamplerV2(session, {"max_execution_time": 77, "twirling": {"enable_measure": True}})
+    before = sampler.options.model_dump()
+    pinned = experiment(TRIANGLE, schedule=Schedule([1]), shots=4, dynamical_decoupling=True)
+    data = pinned.run(sampler=sampler).block_for_results()
+    assert data.status() == ExperimentStatus.DONE, data.errors()
+    assert sampler.options.model_dump() == before
+    [used] = seen
+    assert used.mode is session
+    assert (used.options.max_execution_time, used.options.dynamical_decoupling.enable) == (77, True)
+    # Twirling rounds one shot up to 64, and the budget knows.
+    assert sum(datum["shots"] for datum in data.data()) == 8 * 64
+    with pytest.raises(ValueError, match="twirling"):
+        pinned.run(sampler=sampler, max_shots=8 * 64 - 1)
+
+
+def test_a_closed_session_gets_nothing():
+    with Session(MANILA) as session:
+        sampler = SamplerV2(session)
+    with pytest.warns(UserWarning, match="empty"):
+        data = experiment(TRIANGLE).run(sampler=sampler).block_for_results()
+    assert "inside its with block" in data.errors()
+    assert not data.job_ids
+
+
+def test_an_ibm_device_gets_the_runtime_sampler_with_decoupling(monkeypatch, guadalupe):
+    strict = StrictSampler(guadalupe)
+
+    class Recording(SamplerV2):
+        def run(self, pubs, *, shots=None):
+            assert self.options.dynamical_decoupling.enable
+            assert self.options.simulator.seed_simulator is None
+            return strict.run(pubs, shots=shots)
+
+    monkeypatch.setattr(qiskit_ibm_runtime, "SamplerV2", Recording)
+    device = type("IBMBackend", (Device,), {"__module__": "qiskit_ibm_runtime"})(guadalupe)
+    found = results(experiment().run(device))
+    assert (found["degree"]["value"], found["amplification"]["ran_on"]) == (1, "ibm_double")
+    # The service schedules by itself.
+    assert not any("delay" in pub.circuit.count_ops() for pub in strict.pubs)
+
+
+@pytest.mark.parametrize(
+    ("make", "options"),
+    [
+        (FakeBrisbane, {"twirling": True, "dynamical_decoupling": True}),
+        (FakeBrisbane, {"method": "grover", "max_rounds": 1}),
+        (FakeFractionalBackend, {"twirling": True}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:No signal")
+def test_the_strict_service_accepts_every_round(make, options):
+    strict = StrictSampler(make())
+    data = experiment(shots=128, **options).run(sampler=strict)
+    assert results(data)["success_probability"]["value"].n > 0.85
+    assert data.status() == ExperimentStatus.DONE
+    assert data.job_ids == [job.job_id() for job in strict.jobs]
+
+
+@pytest.mark.filterwarnings("ignore:No signal")
+def test_other_transpile_options_go_to_qiskits_pipeline(guadalupe):
+    strict, qubits = StrictSampler(guadalupe), [1, 2, 3, 5, 8, 11]
+    chosen = experiment(physical_qubits=qubits, shots=128)
+    chosen.set_transpile_options(routing_method="basic")
+    assert results(chosen.run(sampler=strict))["success_probability"]["value"].n > 0.98
+    assert all(active_qubits(pub.circuit) <= set(qubits) for pub in strict.pubs)
+
+
+def test_a_control_differs_from_its_search_in_angles_alone(guadalupe):
+    strict = StrictSampler(guadalupe)
+    experiment(schedule=Schedule([0.96])).run(sampler=strict).block_for_results()
+    circuits = [pub.circuit for pub in strict.pubs]
+    assert len(strict.jobs) == 1
+    assert len({tuple((each.name, each.qubits) for each in c.data) for c in circuits}) == 1
+    for first, second in zip(circuits[::2], circuits[1::2], strict=True):
+        assert first.metadata["control"] != second.metadata["control"]
+        assert first.metadata["offset"] == second.metadata["offset"]
+    assert len({circuit.metadata["offset"] for circuit in circuits}) > 8
+
+
+def test_jobs_are_split_at_the_limits_and_pairs_stay_together(guadalupe):
+    strict = StrictSampler(guadalupe, max_executions=700)
+    data = experiment(max_rounds=1).run(sampler=strict, max_executions=700)
+    assert results(data)["amplification"]["significant"]
+    assert [len(data.data(job.job_id())) for job in strict.jobs] == [10, 10, 10, 2]
+
+
+def test_oversize_and_foreign_circuits_are_refused_before_submitting(guadalupe):
+    strict = StrictSampler(guadalupe)
+    with pytest.warns(UserWarning, match="empty"):
+        data = experiment().run(sampler=strict, max_two_qubit_gates=5).block_for_results()
+    assert "max_two_qubit_gates" in data.errors()
+    assert not strict.attempts
+    with pytest.raises(ValueError, match="ibm_double has no"):
+        Submitter(None, strict, experiment().experiment_options).finish(experiment().circuits())
+
+
+@pytest.mark.parametrize("max_shots", [4, 999, 5000])
+def test_the_budget_holds_and_the_dry_run_knows_it(guadalupe, max_shots):
+    strict = StrictSampler(guadalupe)
+    doubtful = experiment(geometries.pentagram(), max_shots=max_shots)
+    with pytest.warns(UserWarning, match="No signal") if max_shots == 4 else no_warning():
+        estimate = doubtful.dry_run(sampler=strict)
+        assert not strict.attempts
+        doubtful.run(sampler=strict).block_for_results()
+    assert 0 < strict.shots <= estimate.max_shots <= max_shots
+    assert len(strict.jobs) <= estimate.max_jobs
+    assert estimate.qpu_seconds > estimate.max_shots * 250e-6
+
+
+def no_warning():
+    return warnings.catch_warnings(action="error", category=UserWarning)
+
+
+def test_the_dry_run_predicts_the_rehearsal(kingston):
+    estimate = experiment().dry_run(kingston)
+    assert (estimate.baseline, estimate.signal_expected) == (pytest.approx(0.375), True)
+    assert estimate.predicted == pytest.approx(0.92, abs=0.03)
+
+
+def test_noise_keeps_the_queries_few(kingston):
+    def queries(backend):
+        data = experiment(geometries.two_spread()).run(backend, JunkSampler(0.5, 1))
+        return len(data.block_for_results().data(-1)["metadata"]["betas"])
+
+    assert queries(kingston) <= 3 < 5 <= queries(AerSimulator())
+
+
+@pytest.mark.filterwarnings("ignore:No signal")
+def test_a_rehearsal_has_idle_noise_on_the_qubits_in_use_alone(kingston):
+    pinned = experiment(backend=kingston, schedule=Schedule([0.96]), shots=1)
+    [circuit, _] = pinned._transpiled_circuits()
+    waiting = {circuit.find_bit(each.qubits[0]).index for each in circuit.get_instructions("delay")}
+    assert waiting == active_qubits(circuit)
+    model = noisy_simulator(kingston, [circuit]).options.noise_model
+    assert set(model.noise_qubits) == waiting
+    assert model._custom_noise_passes
+
+
+def test_a_users_noise_model_applies():
+    noise = NoiseModel()
+    noise.add_all_qubit_quantum_error(depolarizing_error(0.02, 2), ["cx"])
+    found = results(experiment().run(AerSimulator(noise_model=noise)))
+    assert 0.6 < found["success_probability"]["value"].n < 0.9
