@@ -38,12 +38,16 @@ class Evidence:
     def _folded(self, values: Floats) -> Floats:
         return values if self.geometry._mirror is None else values + values[::-1]
 
+    def _balanced(self, counts: Floats) -> Floats:
+        """Share counts evenly between mirror levels: a search of half the space does not."""
+        return counts if self.geometry._mirror is None else self._folded(counts) / 2
+
     @cached_property
     def shares(self) -> Floats:
         """The share of each level: the prior, updated by the shots as Poisson counts."""
         if not self.rounds:
             return self._prior
-        controls = np.vstack([each.control for each in self.rounds]).sum(axis=0)
+        controls = self._balanced(np.vstack([each.control for each in self.rounds]).sum(axis=0))
         seen = self.sightings > 0
         prior = np.where(seen, np.maximum(self._prior, self.least_share), self._prior)
         rare = np.maximum(prior * controls.sum(), controls) < _RARE
@@ -88,7 +92,7 @@ class Evidence:
 
     def fits_model(self, finished: Round) -> bool:
         """Say whether a round's amplified shots look as the model says they should."""
-        observed = finished.amplified.sum(axis=0)
+        observed = self._balanced(finished.amplified.sum(axis=0))
         expected = finished.plan.predicted(self.shares, finished.fidelity)
         shot_noise = np.sqrt(expected / observed.sum()).sum() / 2
         misfit = np.abs(observed / observed.sum() - expected).sum() / 2

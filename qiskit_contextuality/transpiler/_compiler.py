@@ -1,5 +1,6 @@
 """Compilation of a search for a backend."""
 
+import copy
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -122,6 +123,12 @@ class Compiler:
         self._options = options or {}
         self.ideal = backend is None or is_ideal_simulator(backend)
         self.device = device_for(checked_backend(backend), physical_qubits)
+
+    def for_geometry(self, geometry: Geometry) -> "Compiler":
+        """Return a compiler with the same backend and limits."""
+        twin = copy.copy(self)
+        twin.geometry = geometry
+        return twin
 
     @property
     def room(self) -> int:

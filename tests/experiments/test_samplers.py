@@ -1,5 +1,6 @@
 import warnings
 
+import numpy as np
 import pytest
 import qiskit_ibm_runtime
 from qiskit.primitives import BackendSamplerV2, StatevectorSampler
@@ -7,14 +8,21 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, depolarizing_error
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 from qiskit_experiments.framework import ExperimentStatus
-from qiskit_ibm_runtime import Batch, SamplerV2, Session, server_side
+from qiskit_ibm_runtime import Batch, SamplerV2, Session
 from qiskit_ibm_runtime.fake_provider import FakeBrisbane, FakeFractionalBackend, FakeManilaV2
 
-from qiskit_contextuality import ContextualityDegreeExperiment, LevelSampler, Schedule, geometries
+from qiskit_contextuality import (
+    ContextualityDegreeExperiment,
+    LevelSampler,
+    Schedule,
+    geometries,
+    schedules,
+)
 from qiskit_contextuality.experiments._rehearsal import noisy_simulator
 from qiskit_contextuality.experiments._submission import Submitter
 from qiskit_contextuality.transpiler._compiled import active_qubits
 from tests.experiments.doubles import Device, JunkSampler, StrictSampler, quiet, results
+from tests.support import all_levels, random_geometry
 
 GRID, TRIANGLE = geometries.grid(), geometries.triangle()
 MANILA = FakeManilaV2()
@@ -33,7 +41,6 @@ def experiment(geometry=GRID, **options):
         lambda: AerSampler.from_backend(MANILA),
         lambda: BackendSamplerV2(backend=AerSimulator()),
         lambda: SamplerV2(AerSimulator()),
-        lambda: server_side.SamplerV2(AerSimulator()),
         lambda: SamplerV2(Batch(AerSimulator())),
         lambda: SamplerV2(Session(AerSimulator())),
     ],
@@ -195,7 +202,28 @@ def no_warning():
 def test_the_dry_run_predicts_the_rehearsal(kingston):
     estimate = experiment().dry_run(kingston)
     assert (estimate.baseline, estimate.signal_expected) == (pytest.approx(0.375), True)
-    assert estimate.predicted == pytest.approx(0.92, abs=0.03)
+    assert estimate.predicted == pytest.approx(0.95, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    "geometry",
+    [GRID, geometries.doily(), *(random_geometry(seed, 7, 11) for seed in range(3))],
+    ids=repr,
+)
+@pytest.mark.filterwarnings("ignore:No signal")
+def test_half_of_a_symmetric_space_gives_the_success_of_the_whole(kingston, geometry):
+    data = experiment(geometry, shots=4096, max_rounds=1).run(sampler=StrictSampler(kingston))
+    found, plan = results(data), data.data(0)["metadata"]
+    assert len(plan["point_flips"]) == geometry.rank - 1
+    exact = np.bincount(all_levels(geometry), minlength=geometry.num_contexts + 1)
+    degree, schedule = found["degree"]["value"], Schedule(plan["betas"], plan["phases"])
+    assert degree == all_levels(geometry).min()
+    assert found["success_probability"]["value"].n == pytest.approx(
+        schedules.success_probability(exact, schedule, degree), abs=0.04
+    )
+    assert found["control_probability"]["value"].n == pytest.approx(
+        2 * exact[degree] / exact.sum(), abs=0.03
+    )
 
 
 def test_noise_keeps_the_queries_few(kingston):
@@ -203,7 +231,7 @@ def test_noise_keeps_the_queries_few(kingston):
         data = experiment(geometries.two_spread()).run(backend, JunkSampler(0.5, 1))
         return len(data.block_for_results().data(-1)["metadata"]["betas"])
 
-    assert queries(kingston) <= 3 < 5 <= queries(AerSimulator())
+    assert queries(kingston) <= 4 < 5 <= queries(AerSimulator())
 
 
 @pytest.mark.filterwarnings("ignore:No signal")

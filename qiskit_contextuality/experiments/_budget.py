@@ -1,0 +1,50 @@
+"""How a search's shots are spread over rounds and encoding offsets."""
+
+import math
+
+from ._submission import Submitter
+
+OFFSETS = 16
+
+
+class Budget:
+    """Keeps a run within ``max_rounds`` and ``max_shots``.
+
+    Attributes:
+        shots: The amplified shots of a round, lowered if two rounds would not fit otherwise.
+        round_cost: The most shots that a round is charged for, its control included.
+    """
+
+    def __init__(
+        self, submitter: Submitter, shots: int, max_rounds: int, max_shots: int | None
+    ) -> None:
+        self._submitter, self.max_rounds, self._max_shots = submitter, max_rounds, max_shots
+        if max_shots is not None:
+            shots = min(shots, max_shots // (2 * min(max_rounds, 2)))
+        self.shots = shots
+        splits = [self.split(offsets) for offsets in range(1, OFFSETS + 1) if shots]
+        self.round_cost = max((2 * n * submitter.billed(each) for n, each in splits), default=0)
+        if not 0 < self.round_cost <= (max_shots or math.inf):
+            raise ValueError(
+                f"max_shots={max_shots} does not pay for a search and its control, with any "
+                "rounding up by the sampler's twirling. Raise it."
+            )
+        self.jobs_per_round = max(
+            math.ceil(2 * pairs / submitter.circuits_per_job(each, 2)) for pairs, each in splits
+        )
+
+    def split(self, offsets: int) -> tuple[int, int]:
+        """Return pairs of circuits and shots for each, that use up the round's shots if any do."""
+        limit = self._submitter.max_shots_per_circuit
+        fewest = math.ceil(self.shots / limit)
+        most = min(max(offsets, fewest), self.shots)
+        choices = range(most, max(most // 2, fewest - 1), -1)
+        pairs = next((each for each in choices if self.shots % each == 0), most)
+        return pairs, min(self.shots // pairs, limit)
+
+    def rounds_left(self, done: int, shots_submitted: int) -> int:
+        """Return how many more rounds can be paid for."""
+        left = self.max_rounds - done
+        if self._max_shots is None:
+            return left
+        return min(left, (self._max_shots - shots_submitted) // self.round_cost)
