@@ -1,6 +1,5 @@
-"""Benchmarks of the classical side: ``python -m tests.benchmarks.classical --help``."""
+"""The catalogue and the classical solver, beside baselines and Qontextium."""
 
-import argparse
 import math
 import re
 import statistics
@@ -19,6 +18,7 @@ from qiskit_contextuality import Geometry, geometries
 from qiskit_contextuality.classical import solve_degree, verify_certificate, violation_distribution
 from qiskit_contextuality.classical._workers import num_cores
 from qiskit_contextuality.geometry import reduce_geometry
+from tests.benchmarks.tables import duration, section, timed
 from tests.geometry import oracles
 
 PROVEN = ["eloily", "hyperbolic:3", "W(5,2)", "hyperbolic:4", "hexagon:skew:complement"]
@@ -46,21 +46,6 @@ def report(qontextium=None, quick=False):
     return "\n".join(sections)
 
 
-def _section(title, text, header, rows):
-    lines = [header, ["---"] * len(header), *rows]
-    table = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
-    return f"## {title}\n\n{text}\n\n{table}"
-
-
-def _timed(function, *arguments):
-    start = time.perf_counter()
-    return function(*arguments), time.perf_counter() - start
-
-
-def _duration(seconds):
-    return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
-
-
 def _space_from_words(num_qubits):
     shifts = range(2 * num_qubits - 2, -1, -2)
     words = ["".join("IXZY"[code >> s & 3] for s in shifts) for code in range(4**num_qubits)]
@@ -75,15 +60,15 @@ def _space_from_words(num_qubits):
 def _building(quick):
     rows = []
     for qubits in (4, 5) if quick else (5, 6, 7):
-        seconds = _timed(geometries.symplectic, qubits)[1]
+        seconds = timed(geometries.symplectic, qubits)[1]
         tracemalloc.start()
         contexts = geometries.symplectic(qubits).num_contexts
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        plain = _duration(_timed(_space_from_words, qubits)[1]) if qubits < 7 else "not run"
+        plain = duration(timed(_space_from_words, qubits)[1]) if qubits < 7 else "not run"
         name = f"W({2 * qubits - 1},2)"
-        rows.append([name, f"{contexts:,}", _duration(seconds), f"{peak / 1e6:.0f} MB", plain])
-    return _section(
+        rows.append([name, f"{contexts:,}", duration(seconds), f"{peak / 1e6:.0f} MB", plain])
+    return section(
         "Building the symplectic spaces",
         "Memory is the most allocated at one time. The baseline lists the lines in Python and "
         "passes them to `Geometry.from_paulis`.",
@@ -98,7 +83,7 @@ def _integer_program(geometry, seconds):
     identity = sparse.eye_array(count)
     matrix = sparse.hstack([sparse.csr_array(oracles.incidence(geometry)), identity, -2 * identity])
     negative = np.array(geometry.signs) < 0
-    result, taken = _timed(
+    result, taken = timed(
         lambda: optimize.milp(
             np.repeat([0, 1, 0], [points, count, count]),
             constraints=optimize.LinearConstraint(matrix, negative, negative),
@@ -108,16 +93,16 @@ def _integer_program(geometry, seconds):
         )
     )
     if result.fun is None:
-        return f"nothing in {_duration(taken)}"
-    return f"{math.ceil(result.mip_dual_bound - 1e-6)} to {result.fun:.0f} in {_duration(taken)}"
+        return f"nothing in {duration(taken)}"
+    return f"{math.ceil(result.mip_dual_bound - 1e-6)} to {result.fun:.0f} in {duration(taken)}"
 
 
 def _proof(geometry):
     result = solve_degree(geometry, seed=0)
-    lower, checking = _timed(verify_certificate, geometry, result.certificate)
+    lower, checking = timed(verify_certificate, geometry, result.certificate)
     value = lower if result.proven else f"{lower} to {result.upper}"
     methods = ", ".join(part["method"] for part in result.certificate["parts"])
-    return f"{value} in {_duration(result.seconds)} ({methods}; check {_duration(checking)})"
+    return f"{value} in {duration(result.seconds)} ({methods}; check {duration(checking)})"
 
 
 def _proofs(quick):
@@ -130,7 +115,7 @@ def _proofs(quick):
             path.write_text(oracles.disguised_text(geometry, seed=1))
             forms = geometry, Geometry.read(path), oracles.renumbered(geometry, seed=1)
             rows.append([name, *map(_proof, forms), _integer_program(geometry, seconds)])
-    return _section(
+    return section(
         "Proven degrees",
         f"`solve_degree` on {num_cores()} cores with warm caches, and the time that "
         "`verify_certificate` then takes. The file is shuffled and relabelled by a random "
@@ -192,14 +177,14 @@ def _upper_bounds(qontextium, quick):
         ours = statistics.median(result.seconds for result in results)
         geometry = geometries.from_name(name)
         values = published, max(result.upper for result in results), _descent(geometry, ours)
-        row = [name, *(f"{value:,}" for value in values), _duration(ours)]
+        row = [name, *(f"{value:,}" for value in values), duration(ours)]
         if qontextium is not None:
             peers = [_qontextium(qontextium, arguments, published)]
             while len(peers) < runs and peers[0][1] < math.inf:
                 peers.append(_qontextium(qontextium, arguments, published))
             theirs = statistics.median(seconds for _, seconds in peers)
             if theirs < math.inf:
-                row += [_duration(theirs), f"{theirs / ours:.0f}×"]
+                row += [duration(theirs), f"{theirs / ours:.0f}×"]
             else:
                 row += [f"{peers[-1][0]:,} after {PEER_SECONDS} s", ""]
         rows.append(row)
@@ -217,7 +202,7 @@ def _upper_bounds(qontextium, quick):
             "Up to five qubits, most of its time goes to an analysis that it runs at each "
             "improvement, so the ratio compares the programs and not their heuristics."
         )
-    return _section("Published upper bounds", text, header, rows)
+    return section("Published upper bounds", text, header, rows)
 
 
 def _count_in_numpy(geometry):
@@ -236,19 +221,12 @@ def _counts(quick):
         cases["random, 26 points, 36 contexts"] = oracles.random_geometry(26, 36, seed=0)
     methods = violation_distribution, _count_in_numpy
     rows = [
-        [name, geometry.rank, *(_duration(_timed(method, geometry)[1]) for method in methods)]
+        [name, geometry.rank, *(duration(timed(method, geometry)[1]) for method in methods)]
         for name, geometry in cases.items()
     ]
-    return _section(
+    return section(
         "Exact distributions",
         "`violation_distribution`, against one NumPy pass per context over the 2^rank states.",
         ["geometry", "rank", "time", "baseline"],
         rows,
     )
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description="Benchmark the classical side.")
-    parser.add_argument("--qontextium", metavar="PATH", help="Qontextium's compiled main.out")
-    parser.add_argument("--quick", action="store_true", help="only the small cases")
-    print(report(**vars(parser.parse_args())), end="")

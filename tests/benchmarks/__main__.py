@@ -1,0 +1,49 @@
+"""Regenerate the benchmark pages of the manual: ``python -m tests.benchmarks``."""
+
+import argparse
+import os
+import platform
+import re
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+PAGES = Path(__file__).parents[2] / "docs" / "explanation" / "benchmarks"
+TITLES = {
+    "circuits": "Circuit cost",
+    "runs": "Whole runs",
+    "schedules": "Schedules and queries",
+    "classical": "The classical solver",
+}
+PACKAGES = (
+    "qiskit-contextuality qiskit qiskit-aer qiskit-experiments qiskit-ibm-runtime numpy numba"
+)
+
+
+def machine():
+    cpuinfo = Path("/proc/cpuinfo")
+    model = cpuinfo.exists() and re.search(r"model name\s*: (.*)", cpuinfo.read_text())
+    processor = model[1] if model else platform.processor()
+    versions = ", ".join(f"{name} {version(name)}" for name in PACKAGES.split())
+    system = f"{platform.system()}, Python {platform.python_version()}"
+    return f"{os.cpu_count()} cores of {processor}; {system}; {versions}"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=TITLES, action="append", help="a page to regenerate")
+    parser.add_argument("--qontextium", metavar="PATH", help="Qontextium's compiled main.out")
+    parser.add_argument("--quick", action="store_true", help="print small cases; write nothing")
+    args = parser.parse_args()
+    for name in args.only or TITLES:
+        peer = {"qontextium": args.qontextium} if name == "classical" else {}
+        tables = import_module(f"tests.benchmarks.{name}").report(quick=args.quick, **peer)
+        source = f"Written by `python -m tests.benchmarks --only {name}` on {machine()}."
+        page = f"# {TITLES[name]}\n\n{source}\n\n{tables}"
+        print(page, flush=True)
+        if not args.quick:
+            (PAGES / f"{name}.md").write_text(page, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
