@@ -6,17 +6,13 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.quantum_info import Operator, Statevector
 
 from qiskit_contextuality import Geometry
+from tests.geometry.strategies import instances
 
 angles = st.floats(-7, 7, allow_nan=False).map(lambda angle: round(angle, 3))
 
 
-@st.composite
-def small_geometries(draw, max_points=5, max_contexts=7):
-    size = draw(st.integers(1, max_points))
-    context = st.lists(st.integers(0, size - 1), min_size=1, unique=True)
-    contexts = draw(st.lists(context, min_size=1, max_size=max_contexts))
-    signs = [draw(st.sampled_from([1, -1])) for _ in contexts]
-    return Geometry(contexts, signs, num_points=size)
+def small_geometries(max_points=5, max_contexts=7):
+    return instances(max_points, max_contexts)
 
 
 def random_geometry(seed, points, contexts, sizes=(3,)):

@@ -25,7 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     degree = command("degree", "search for the degree with a quantum circuit")
     _add_run(degree, "amplified shots per round; the control has as many")
-    _add_search(degree, "with --threshold, pin one Grover round")
+    _add_search(degree, "with --threshold, pin one round")
     degree.add_argument("--max-rounds", type=int, metavar="N", help="the most rounds (default: 20)")
 
     solve = command("solve", "bound the degree from both sides, classically")

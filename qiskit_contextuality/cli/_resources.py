@@ -17,11 +17,10 @@ def run(args: Namespace) -> int:
     """Compile one search both ways, and compare."""
     geometry, backend = geometry_from(args), backend_from(args.backend)
     queries = 1 if args.queries is None else args.queries
-    threshold = args.threshold
+    # A phase search costs the same whichever level it aims at.
+    threshold = None if args.method == "quasi_grover" else args.threshold
     if threshold is None and args.method == "grover":
         threshold = geometry.num_contexts // 3
-    if threshold is not None and args.method == "quasi_grover":
-        raise ValueError("--threshold is for --method grover. Drop one of the two.")
     schedule = fixed_beta(geometry.num_contexts, queries)
     search = (
         {"schedule": schedule}

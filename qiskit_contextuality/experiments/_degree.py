@@ -13,8 +13,9 @@ from ..geometry import Geometry
 from ..library._oracles import checked_geometry
 from ..primitives import LevelSampler
 from ..primitives._enumeration import check_enumerable
-from ..schedules import Schedule
-from ..transpiler._compiler import Compiler, check_size, needed_width, pinned_angles
+from ..schedules import Schedule, blind_distribution, design
+from ..transpiler._compiler import Compiler
+from ..transpiler._limits import check_size, needed_width, pinned_angles
 from ._base import SampledExperiment
 from ._checkpoint import RunState
 from ._degree_analysis import ContextualityDegreeAnalysis
@@ -42,7 +43,8 @@ class ContextualityDegreeExperiment(SampledExperiment):
         method: ``"quasi_grover"``, the default, or ``"grover"``, which ``threshold`` implies.
         seed: Fixes the offsets, the policy's choices and a simulator's shots.
         schedule: Pins a single quasi-Grover round.
-        threshold: With ``queries``, pins a single Grover round.
+        threshold: With ``queries``, pins a single Grover round. If ``method="quasi_grover"``
+            is given too, the round has the blind schedule for that level instead.
         queries: The number of queries of that round.
         shots: The amplified shots of a round (1,024), over all offsets. The control has as many.
         max_rounds: The most rounds (20).
@@ -90,14 +92,19 @@ class ContextualityDegreeExperiment(SampledExperiment):
     ) -> None:
         if method not in (None, *_METHODS):
             raise ValueError(f"method must be 'quasi_grover' or 'grover', not {method!r}.")
-        self._angles = pinned_angles(schedule, threshold, queries)
-        self._threshold = None if threshold is None else int(threshold)
+        angles = pinned_angles(schedule, threshold, queries)
         self._method = method or _METHODS[threshold is not None]
-        if self._angles is not None and self._method != _METHODS[threshold is not None]:
-            raise ValueError(
-                f"method={method!r} does not fit the pinned round: a schedule is for "
-                "'quasi_grover', and a threshold for 'grover'."
-            )
+        self._pinned = None
+        if schedule is not None:
+            if self._method == "grover":
+                raise ValueError("A schedule is for 'quasi_grover'. Pin 'grover' with a threshold.")
+            self._pinned = Plan("pinned", None, None, schedule)
+        elif angles is not None and threshold is not None:
+            level = int(threshold)
+            self._pinned = Plan("pinned", level, level, angles)
+            if self._method == "quasi_grover":
+                model = blind_distribution(checked_geometry(geometry))
+                self._pinned = Plan("pinned", level, None, design(model, level, len(angles)))
         options = {
             "seed": seed,
             "shots": shots,
@@ -120,57 +127,45 @@ class ContextualityDegreeExperiment(SampledExperiment):
 
     def circuits(self) -> list[QuantumCircuit]:
         """Return the first round in the library's gates, on the reduced geometry."""
-        check_size(self.geometry)
         submitter = Submitter(None, LevelSampler(), self.experiment_options)
-        batch = self._unchecked_planner(submitter).next_batch(RunState({"seed": 0}))
+        batch = self._planner(submitter, to_run=False).next_batch(RunState({"seed": 0}))
         assert isinstance(batch, Batch)
         return [self._padded(circuit) for circuit in batch.circuits]
 
     def _finalize(self) -> None:
         # Only composite experiments call this. They submit once, and would stop at round one.
-        if self._angles is None:
+        if self._pinned is None:
             raise ValueError(
                 "An adaptive search cannot run inside BatchExperiment or ParallelExperiment. Run "
                 "it alone, or pin one round with schedule=, or with threshold= and queries=."
             )
 
     def _own_metadata(self) -> dict[str, Any]:
-        pinned = self._pinned()
+        pinned = self._pinned
         return {
             "lower_bound": _lower_bound(self.geometry),
             "settings": {"method": self._method, "pinned": pinned and pinned.as_metadata()},
         }
 
-    def _pinned(self) -> Plan | None:
-        if self._angles is None:
-            return None
-        return Plan("pinned", self._threshold, self._threshold, self._angles)
-
-    def _compiler(self, submitter: Submitter) -> Compiler:
-        return Compiler(
+    def _planner(self, submitter: Submitter, *, to_run: bool) -> DegreePlanner:
+        counts = self._method == "grover"
+        # With an unknown sampler on a fake backend, max_qubits is the user's word that it can cope.
+        unbounded = self.experiment_options.max_qubits is None
+        simulates = submitter.surely_simulates or (unbounded and not submitter.on_hardware)
+        compiler = Compiler(
             self.geometry,
             submitter.backend,
             None if submitter.by_levels else self._chosen_qubits,
             self.experiment_options.max_qubits,
             dict(self.transpile_options),
+            to_simulate=to_run and simulates,
         )
-
-    def _planner(self, submitter: Submitter, *, to_run: bool) -> DegreePlanner:
-        if submitter.by_levels:
+        if not submitter.by_levels:
+            compiler.check(counts)
+        elif to_run:
             check_enumerable(self.geometry)
-            check_size(self.geometry)
-        else:
-            simulated = to_run and not submitter.on_hardware
-            self._compiler(submitter).check(self._method == "grover", simulated=simulated)
-        return self._unchecked_planner(submitter)
-
-    def _unchecked_planner(self, submitter: Submitter) -> DegreePlanner:
+        check_size(self.geometry)
+        options, lower_bound = self.experiment_options, _lower_bound(self.geometry)
         return DegreePlanner(
-            self._compiler(submitter),
-            submitter,
-            self.experiment_options,
-            self._shots,
-            _lower_bound(self.geometry),
-            self._method == "grover",
-            self._pinned(),
+            compiler, submitter, options, self._shots, lower_bound, counts, self._pinned
         )

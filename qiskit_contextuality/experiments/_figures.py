@@ -82,6 +82,7 @@ def plot_contexts(
                 means[chosen],
                 errors[chosen],
                 fmt="o",
+                capsize=4 if named else 0,
                 color=colour,
                 label=label,
                 markersize=5 if named else 2,

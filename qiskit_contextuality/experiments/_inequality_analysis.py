@@ -9,7 +9,7 @@ from uncertainties import ufloat
 
 from ._data import stored_geometry
 from ._figures import plot_contexts
-from ._statistics import binomial_variance
+from ._statistics import SMALLEST_P_VALUE, binomial_variance
 
 
 class ContextualityInequalityAnalysis(BaseAnalysis):
@@ -50,6 +50,7 @@ class ContextualityInequalityAnalysis(BaseAnalysis):
         sigmas = float((chi.n - bound) / chi.s)
         # Hoeffding's bound holds for any number of shots, where the normal law needs many.
         p_value = math.exp(-(max(chi.n - bound, 0) ** 2) / (2 * (1 / shots[measured]).sum()))
+        p_value = max(p_value, SMALLEST_P_VALUE)
         significant = sigmas >= self.options.sigmas and p_value < 0.01
         ran_on = metadata["ran_on"]
         verdict = "violates" if significant else "shows no significant violation of"
@@ -81,7 +82,7 @@ class ContextualityInequalityAnalysis(BaseAnalysis):
                 },
             ),
         ]
-        title = f"χ = {chi.n:.2f} ± {chi.s:.2g}, classical bound {bound}, on {ran_on}"
+        title = f"χ = {chi:.2ufP}, classical bound {bound}, on {ran_on}"
         return results, [
             plot_contexts(geometry, means, errors, bound, title)
         ] if self.options.plot else []

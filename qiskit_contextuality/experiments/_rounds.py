@@ -92,11 +92,12 @@ def _read(geometry: Geometry, data: list[dict[str, Any]]) -> Round:
     first, size = data[0]["metadata"], geometry.num_contexts
     pairs = sorted({datum["metadata"]["pair"] for datum in data})
     histograms = np.zeros((2, len(pairs), size + 1), dtype=np.int64)
-    point_flips = _bit_rows([int(mask, 16) for mask in first["point_flips"]], geometry.num_points)
     tried: set[int] = set()
     best, witness = size + 1, np.zeros(0, dtype=bool)
     for datum in data:
         metadata = datum["metadata"]
+        masks = [int(mask, 16) for mask in metadata["point_flips"]]
+        point_flips = _bit_rows(masks, geometry.num_points)
         offset = int(metadata["offset"], 16)
         outcomes = sorted((int(key, 2) ^ offset, n) for key, n in datum["counts"].items())
         if metadata["control"]:

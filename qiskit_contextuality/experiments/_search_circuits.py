@@ -9,7 +9,8 @@ from qiskit.circuit import QuantumCircuit
 from ..schedules import Schedule
 from ..schedules._evolution import Floats
 from ..transpiler._compiled import CompiledSearch
-from ..transpiler._compiler import Compiler, needed_width, uncompiled
+from ..transpiler._compiler import Compiler, uncompiled
+from ..transpiler._limits import needed_width
 from ._budget import OFFSETS
 from ._half_space import HalfSpace
 from ._rounds import Plan
@@ -95,18 +96,24 @@ class SearchCircuits:
             "round": index,
             "fidelity": search.estimated_fidelity,
             "predicted": predicted.round(5).tolist(),
-            "point_flips": [f"{mask:x}" for mask in search._point_flips],
         }
+        # Without noise a control is uniform however long it is, so a costly search that will not
+        # give the verdict makes do with one of no queries.
+        costly = self.noiseless and not self._by_levels and count == 1
+        skips = costly and plan.purpose in ("search", "fallback", "refine")
+        blank = self._compiled(None, Schedule([]), None) if skips else search
         circuits = []
         for pair, seed in enumerate(rng.integers(2**63, size=count)):
             # Taking turns to go first keeps a drifting device from favouring either.
             for control in (False, True) if pair % 2 == 0 else (True, False):
+                arm = blank if control else search
                 angles = [0.0] * len(plan.schedule) if control else plan.schedule.betas
-                circuit, offset = search._bind(angles, np.random.default_rng(seed))
+                circuit, offset = arm._bind(angles, np.random.default_rng(seed))
                 circuit.metadata = shared | {
                     "pair": pair,
                     "control": control,
                     "offset": f"{offset:x}",
+                    "point_flips": [f"{mask:x}" for mask in arm._point_flips],
                 }
                 circuits.append(circuit)
         return circuits

@@ -13,6 +13,8 @@ from uncertainties import UFloat, ufloat
 from ._rounds import Round
 
 _PAIRS_FOR_A_SPREAD = 3
+# No p-value is 0, so one that underflows is rounded up.
+SMALLEST_P_VALUE = 1e-300
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Comparison:
         if len(differences) >= _PAIRS_FOR_A_SPREAD and differences.std() > 0:
             error = differences.std(ddof=1) / math.sqrt(len(differences))
             p_value = max(p_value, t.sf(differences.mean() / error, len(differences) - 1))
-        return float(p_value)
+        return max(float(p_value), SMALLEST_P_VALUE)
 
 
 def fresh_comparison(rounds: Sequence[Round], levels: list[int]) -> Comparison | None:

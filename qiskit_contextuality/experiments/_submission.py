@@ -95,14 +95,17 @@ class Submitter:
         """What the shots come from, in words that never pass a simulation off as hardware."""
         if self.by_levels:
             return "LevelSampler, a classical simulation that enumerates"
-        if self.backend is None or isinstance(self.sampler, StatevectorSampler):
-            simulated = isinstance(self.sampler, StatevectorSampler)
-            return type(self.sampler).__name__ + (" (simulated)" if simulated else "")
-        if not self.on_hardware:
-            return f"{self.backend.name} (simulated)"
-        if backend_of(self.sampler) is None:
-            return f"{type(self.sampler).__name__}, compiled for {self.backend.name}"
-        return self.backend.name
+        if self.sampler is None or (self.backend and backend_of(self.sampler) is self.backend):
+            return self.backend.name + ("" if self.on_hardware else " (simulated)")
+        simulated = isinstance(self.sampler, AerSampler | StatevectorSampler)
+        compiled = f", compiled for {self.backend.name}" if self.backend else ""
+        return type(self.sampler).__name__ + (" (simulated)" if simulated else "") + compiled
+
+    @property
+    def surely_simulates(self) -> bool:
+        """Whether the state will be held in this computer's memory. An unknown sampler may not."""
+        known = isinstance(self.sampler, AerSampler | BackendSamplerV2 | StatevectorSampler | None)
+        return not self.on_hardware and (known or self._through_runtime)
 
     def _configured(self, name: str) -> Any:
         configuration = getattr(self.backend, "configuration", None)

@@ -7,16 +7,15 @@ from typing import Any
 
 import numpy as np
 from qiskit import transpile
-from qiskit.circuit import ParameterVector, QuantumCircuit
+from qiskit.circuit import QuantumCircuit
 from qiskit.providers import BackendV2
 
 from ..geometry import Geometry, reduce_geometry
-from ..geometry._gf2 import combine, dual_basis, mask_of
+from ..geometry._gf2 import combine, dual_basis
 from ..library._base import whole_number
 from ..library._oracles import checked_geometry
-from ..library._search import checked_schedule, search_circuit
+from ..library._search import search_circuit
 from ..schedules import Schedule
-from ..schedules._design import MAX_QUERIES
 from ._backends import (
     checked_backend,
     is_ideal_simulator,
@@ -28,9 +27,10 @@ from ._candidates import Candidate, Search, device_candidates, unrouted
 from ._compiled import Binder, CompiledSearch
 from ._device import device_for
 from ._fidelity import Usage
+from ._limits import check_size, needed_width, pinned_angles
 from ._lowering import lower
+from ._offsets import offset_binder, with_offsets
 
-MAX_CONTEXTS = 1000
 # Each further qubit doubles the time of every noisy shot.
 _COMFORTABLE_NOISY_WIDTH = 13
 _PLACED_CANDIDATES = 8
@@ -80,31 +80,6 @@ def compile_search(
     return compiler.compile(threshold, angles)
 
 
-def pinned_angles(
-    schedule: Schedule | None, threshold: int | None, queries: int | None
-) -> Schedule | None:
-    """Check the arguments that name one search, and return its angles."""
-    if schedule is not None:
-        if threshold is not None or queries is not None:
-            raise ValueError("Give either a schedule, or a threshold with queries, not both.")
-        _check_queries(len(checked_schedule(schedule)))
-        return schedule
-    if threshold is None and queries is None:
-        return None
-    if threshold is None or queries is None:
-        raise ValueError("A Grover search needs both a threshold and a number of queries.")
-    whole_number("threshold", threshold, 0)
-    _check_queries(whole_number("queries", queries, 0))
-    return Schedule([math.pi] * queries)
-
-
-def _check_queries(queries: int) -> None:
-    if queries > MAX_QUERIES:
-        raise ValueError(
-            f"A search is limited to {MAX_QUERIES:,} queries. Use fewer than {queries:,}."
-        )
-
-
 class Compiler:
     """Compiles searches of one geometry for one backend, or without one for any sampler."""
 
@@ -115,12 +90,15 @@ class Compiler:
         physical_qubits: Sequence[int] | None = None,
         max_qubits: int | None = None,
         options: dict[str, Any] | None = None,
+        *,
+        to_simulate: bool = False,
     ) -> None:
         self.geometry = checked_geometry(geometry)
         self._backend = backend
         self._physical_qubits = physical_qubits
         self._max_qubits = None if max_qubits is None else whole_number("max_qubits", max_qubits, 1)
         self._options = options or {}
+        self._memory_limit = simulable_qubits(backend) if to_simulate else None
         self.ideal = backend is None or is_ideal_simulator(backend)
         self.device = device_for(checked_backend(backend), physical_qubits)
 
@@ -132,19 +110,16 @@ class Compiler:
 
     @property
     def room(self) -> int:
-        """The most qubits that the backend and the user allow."""
-        return min(self._max_qubits or len(self.device.qubits), len(self.device.qubits))
+        """The most qubits that the backend, the memory and the user allow."""
+        return min(filter(None, [len(self.device.qubits), self._memory_limit, self._max_qubits]))
 
-    def check(self, counts: bool, *, simulated: bool = False) -> None:
+    def check(self, counts: bool) -> None:
         """Refuse a search that is too wide to compile or, if it will be, to simulate."""
         needed = needed_width(self.geometry, counts)
         where = "the backend has" if self._physical_qubits is None else "physical_qubits has"
         limits = [
             (self._max_qubits, "max_qubits allows"),
-            (
-                simulable_qubits(self._backend) if simulated else None,
-                "the simulator's memory holds",
-            ),
+            (self._memory_limit, "the simulator's memory holds"),
             (len(self.device.qubits), f"the largest connected set that {where} is"),
         ]
         for limit, reason in limits:
@@ -216,18 +191,20 @@ class Compiler:
         return best, lower(best.circuit, best.qubits, device).bind
 
     def _by_qiskit(self, search: Search, native: bool) -> tuple[Candidate, Binder]:
-        spare = 0 if native else self._max_width(search.threshold is not None)
-        candidate = unrouted(search, max(spare - search.geometry.num_points, 0))
-        target, options = self.device.target, {"seed_transpiler": 0} | self._options
+        device, width = self.device, self._max_width(search.threshold is not None)
+        candidate = unrouted(search, 0 if native else width - search.geometry.num_points)
+        target, options = device.target, {"seed_transpiler": 0} | self._options
         if native:
             # A layout would pad the circuit to the simulator's full width.
             options = {"optimization_level": 0, "qubits_initially_zero": False} | options
-        elif self._physical_qubits is not None:
-            target = restricted_target(target, set(self.device.qubits))
-            options["initial_layout"] = self.device.qubits[: candidate.circuit.num_qubits]
+        elif not device.fully_connected and width < target.num_qubits:
+            # Routing would pass through any qubit that it can see.
+            qubits = [qubit for _, qubit in device.region(width, np.random.default_rng(0))]
+            target = restricted_target(target, set(qubits))
+            options["initial_layout"] = qubits[: candidate.circuit.num_qubits]
         options.pop("scheduling_method", None)
-        circuit = _with_offsets(candidate.circuit)
-        return candidate, _binder(transpile(circuit, target=target, **options))
+        circuit = with_offsets(candidate.circuit)
+        return candidate, offset_binder(transpile(circuit, target=target, **options))
 
 
 def uncompiled(geometry: Geometry, threshold: int | None, schedule: Schedule) -> CompiledSearch:
@@ -242,46 +219,6 @@ def uncompiled(geometry: Geometry, threshold: int | None, schedule: Schedule) ->
     return CompiledSearch(bind, schedule.betas, list(reduction._flips), geometry.num_points)
 
 
-def needed_width(geometry: Geometry, counts: bool) -> int:
-    """Return the fewest qubits of a search, with a counter or without."""
-    return geometry.rank + (geometry.num_contexts.bit_length() if counts else 0)
-
-
-def check_size(geometry: Geometry) -> None:
-    """Refuse a geometry with more contexts than a search circuit can hold."""
-    if geometry.num_contexts > MAX_CONTEXTS:
-        raise ValueError(
-            f"The quantum search is limited to {MAX_CONTEXTS:,} contexts, and this geometry has "
-            f"{geometry.num_contexts:,} (and needs {geometry.rank} qubits). Use solve_degree."
-        )
-
-
 def _size(candidate: Candidate) -> float:
     circuit = candidate.circuit
     return circuit.num_nonlocal_gates() + circuit.depth(lambda each: len(each.qubits) > 1)
-
-
-def _with_offsets(circuit: QuantumCircuit) -> QuantumCircuit:
-    """Put a rotation by a parameter, to be 0 or π, before each measurement."""
-    offsets = ParameterVector("offset", circuit.num_clbits)
-    shifted = circuit.copy_empty_like()
-    for instruction in circuit.data:
-        if instruction.name == "measure":
-            shifted.rx(offsets[circuit.find_bit(instruction.clbits[0]).index], instruction.qubits)
-        shifted.append(instruction)
-    return shifted
-
-
-def _binder(template: QuantumCircuit) -> Binder:
-    def bind(
-        angles: Sequence[float], rng: np.random.Generator | None
-    ) -> tuple[QuantumCircuit, int]:
-        size = template.num_clbits
-        flips = np.zeros(size) if rng is None else rng.integers(2, size=size)
-        values = {"angle": angles, "offset": math.pi * flips}
-        bound = template.assign_parameters(
-            [values[each.vector.name][each.index] for each in template.parameters]
-        )
-        return bound, mask_of(np.flatnonzero(flips))
-
-    return bind

@@ -37,7 +37,7 @@ def _with_pytket(reference, backend):
     couplings = sorted(device_for(backend, None).graph.edge_list())
     passes.DefaultMappingPass(Architecture(couplings)).apply(circuit)
     passes.FullPeepholeOptimise(allow_swaps=False).apply(circuit)
-    routed = tk_to_qiskit(circuit)
+    routed = tk_to_qiskit(circuit, perm_warning=False)
     layout = [routed.find_bit(qubit).registers[0][1] for qubit in routed.qubits]
     translated = transpile(
         routed, backend, initial_layout=layout, optimization_level=2, seed_transpiler=0

@@ -12,6 +12,7 @@ from qiskit_contextuality import (
     geometries,
 )
 from qiskit_contextuality.experiments import _degree, _evidence
+from qiskit_contextuality.experiments._rounds import read_rounds
 from tests.experiments.doubles import JunkSampler, quiet, results, rounds_of
 from tests.geometry.oracles import renumbered
 from tests.support import all_levels, random_geometry
@@ -112,6 +113,17 @@ def test_the_eloily_is_found_blind_and_amplified(method):
     assert "counts one hit" in found["amplification"]["verdict"]
 
 
+def test_a_costly_simulation_with_its_shorter_controls():
+    geometry = random_geometry(0, 16, 34)
+    data = search(geometry, AerSimulator(), shots=256)
+    assert witnessed_degree(geometry, data) == all_levels(geometry).min()
+    assert results(data)["amplification"]["significant"]
+    # Each circuit is decoded in its own basis, so every control is uniform over the levels.
+    for finished in read_rounds(geometry, data.data()):
+        mean = finished.control.sum(axis=0) @ np.arange(35) / finished.control.sum()
+        assert mean == pytest.approx(17, abs=0.8)
+
+
 def test_the_eloily_takes_21_qubits_on_aer():
     estimate = ContextualityDegreeExperiment(geometries.eloily()).dry_run(
         AerSimulator(), shots=10**6
@@ -155,7 +167,11 @@ def test_the_same_seed_gives_the_same_shots():
 
 @pytest.mark.parametrize(
     ("pinned", "success"),
-    [({"schedule": Schedule([np.pi / 2])}, 0.844), ({"threshold": 2, "queries": 1}, 0.961)],
+    [
+        ({"schedule": Schedule([np.pi / 2])}, 0.844),
+        ({"threshold": 2, "queries": 1}, 0.961),
+        ({"method": "quasi_grover", "threshold": 1, "queries": 1}, 1),
+    ],
 )
 def test_a_pinned_round_runs_once(pinned, success):
     data = search(GRID, AerSimulator(), shots=4096, **pinned)
@@ -207,7 +223,7 @@ def test_grover_is_significant_under_device_noise(kingston):
     ("options", "message"),
     [
         ({"method": "annealing"}, "method must be"),
-        ({"method": "grover", "schedule": Schedule([1])}, "does not fit"),
+        ({"method": "grover", "schedule": Schedule([1])}, "A schedule is for"),
         ({"threshold": 2}, "both a threshold and"),
         ({"threshold": 2, "queries": 10**12}, "limited to 10,000 queries"),
         ({"max_rounds": 0}, "max_rounds must be at least 1"),
@@ -220,6 +236,17 @@ def test_grover_is_significant_under_device_noise(kingston):
 def test_bad_options(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         ContextualityDegreeExperiment(GRID, **options).run(AerSimulator())
+
+
+def test_max_qubits_lifts_the_memory_limit_only_for_an_unknown_sampler(kingston):
+    wide = Geometry([[point] for point in range(40)], [1] * 40)
+    experiment = quiet(ContextualityDegreeExperiment(wide, schedule=Schedule([]), shots=2))
+    for sampler, limit in ((None, 156), (JunkSampler(0.5, 1), None)):
+        with pytest.raises(ValueError, match="needs 40 qubits, but the simulator's memory"):
+            experiment.run(kingston, sampler, max_qubits=limit)
+    with pytest.warns(UserWarning, match="No signal"):
+        found = results(experiment.run(kingston, JunkSampler(0.5, 1), max_qubits=156))
+    assert found["degree"]["value"] == wide.num_violated(found["degree"]["assignment"])
 
 
 def test_bad_places_to_run(guadalupe):

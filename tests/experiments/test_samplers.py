@@ -70,7 +70,10 @@ def test_a_sampler_without_a_backend_gets_circuits_for_the_one_given(kingston):
     data = experiment(shots=64).run(kingston, StatevectorSampler())
     assert results(data)["success_probability"]["value"].n > 0.98
     assert max(data.metadata["physical_qubits"]) > 30
-    assert results(data)["amplification"]["ran_on"] == "StatevectorSampler (simulated)"
+    assert (
+        results(data)["amplification"]["ran_on"]
+        == "StatevectorSampler (simulated), compiled for fake_kingston"
+    )
 
 
 @pytest.mark.parametrize("mode", [lambda backend: backend, Batch])
@@ -145,12 +148,14 @@ def test_the_strict_service_accepts_every_round(make, options):
 
 
 @pytest.mark.filterwarnings("ignore:No signal")
-def test_other_transpile_options_go_to_qiskits_pipeline(guadalupe):
-    strict, qubits = StrictSampler(guadalupe), [1, 2, 3, 5, 8, 11]
-    chosen = experiment(physical_qubits=qubits, shots=128)
+@pytest.mark.parametrize("limit", [{"physical_qubits": [1, 2, 3, 5, 8, 11]}, {"max_qubits": 6}])
+def test_other_transpile_options_go_to_qiskits_pipeline(guadalupe, limit):
+    strict, qubits = StrictSampler(guadalupe), limit.get("physical_qubits", range(16))
+    chosen = experiment(shots=128, **limit)
     chosen.set_transpile_options(routing_method="basic")
     assert results(chosen.run(sampler=strict))["success_probability"]["value"].n > 0.98
     assert all(active_qubits(pub.circuit) <= set(qubits) for pub in strict.pubs)
+    assert all(len(active_qubits(pub.circuit)) <= 6 for pub in strict.pubs)
 
 
 def test_a_control_differs_from_its_search_in_angles_alone(guadalupe):
