@@ -47,12 +47,15 @@ class ContextualityData(ExperimentData):
         self.metadata["device_components"] = [Qubit(q) for q in state.metadata["physical_qubits"]]
         for entry in (*state.data, *state.in_flight):
             if (job_id := entry["job_id"]) not in self.job_ids:
-                # Without some job in its place, the base class would fetch the data once more.
+                # Without some job in its place, a copy of this data would fetch it once more.
                 self._jobs[job_id] = jobs.get(job_id, run)
                 self.job_ids.append(job_id)
         with self._result_data.lock:
             for datum in state.data[len(self._result_data) :]:
                 self._result_data.append(datum)
+
+    def _retrieve_data(self) -> None:
+        """Fetch nothing: the run collects its own jobs."""
 
     def _run(self) -> Run | None:
         return next((job for job in self._jobs.values() if isinstance(job, Run)), None)

@@ -16,7 +16,8 @@ from qiskit.transpiler import Target
 ENTANGLERS = ("cz", "ecr", "cx")
 # Calibration data marks a dead coupling with an error rate of 1.
 _DEAD = 0.5
-_QUBITS_WITHOUT_A_BACKEND = 32
+# A simulator may claim thousands of qubits, whose pairs are too many to list.
+_MOST_UNCOUPLED = 128
 
 
 class Device:
@@ -24,14 +25,17 @@ class Device:
 
     def __init__(self, target: Target, qubits: Sequence[int] | None = None) -> None:
         self.target = target
-        self.allowed = list(range(target.num_qubits) if qubits is None else qubits)
+        self.fully_connected = target.build_coupling_map() is None
+        size = (
+            min(target.num_qubits, _MOST_UNCOUPLED) if self.fully_connected else target.num_qubits
+        )
+        self.allowed = list(range(size) if qubits is None else qubits)
         outside = [qubit for qubit in self.allowed if not 0 <= qubit < target.num_qubits]
         if outside:
             raise ValueError(
                 f"physical_qubits names qubit {outside[0]}, but the backend's qubits are 0 to "
                 f"{target.num_qubits - 1}."
             )
-        self.fully_connected = target.build_coupling_map() is None
         #: For each coupled pair, in both orders, its best entangling gate and that gate's qubits.
         self.couplings: dict[tuple[int, int], tuple[str, tuple[int, int]]] = {}
         for name, pair in sorted(self._entanglers(), key=lambda gate: -self.loss(*gate)):
@@ -115,4 +119,4 @@ def device_for(backend: BackendV2 | None, qubits: Sequence[int] | None) -> Devic
     if backend is not None and backend.target.num_qubits:
         return Device(backend.target, qubits)
     gates = ["cx", "rz", "sx", "x", "measure", "reset"]
-    return Device(Target.from_configuration(gates, _QUBITS_WITHOUT_A_BACKEND), qubits)
+    return Device(Target.from_configuration(gates, _MOST_UNCOUPLED), qubits)

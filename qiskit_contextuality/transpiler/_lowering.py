@@ -61,7 +61,9 @@ def lower(routed: QuantumCircuit, qubits: Sequence[int], device: Device) -> Nati
             lowering.turn(instruction.matrix, *operands)
     order = [measured[bit] for bit in sorted(measured)]
     flips = sum(lowering.finish(qubit) << bit for bit, qubit in enumerate(order))
-    return NativeProgram(device.target.num_qubits, lowering.gates, order, flips)
+    # A simulator may allocate every qubit of a circuit, used or not.
+    width = max(qubits) + 1 if device.fully_connected else device.target.num_qubits
+    return NativeProgram(width, lowering.gates, order, flips)
 
 
 class _Lowering:

@@ -202,8 +202,9 @@ def _scaling(quick):
         "Queries until an optimum is first seen",
         "Oracle queries summed over all shots, without noise, as geometric means over "
         f"{INSTANCES} instances or runs. Random instances have twice as many contexts as their "
-        "rank, and the exponent is fitted to them alone. The fixed and informed searches are repeated, "
-        "and stopped at the query that makes that cheapest, which takes knowing the answer. The "
+        "rank, and the exponent is fitted to them alone. The fixed and informed searches are "
+        "repeated, and stopped at the query that makes that cheapest, which takes knowing the "
+        "answer. The "
         f"paper's blind search is its bisection with {FEW_SHOTS} shots a level, repeated up to 20 "
         "times. Ours is the experiment on `LevelSampler`, charged for whole rounds and their "
         "controls. Runs that missed the optimum are counted in brackets and left out of the mean. "

@@ -3,7 +3,8 @@ import warnings
 import numpy as np
 import pytest
 import qiskit_ibm_runtime
-from qiskit.primitives import BackendSamplerV2, StatevectorSampler
+from qiskit.primitives import BackendSamplerV2, BaseSamplerV2, StatevectorSampler
+from qiskit.providers.basic_provider import BasicSimulator
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, depolarizing_error
 from qiskit_aer.primitives import SamplerV2 as AerSampler
@@ -40,6 +41,7 @@ def experiment(geometry=GRID, **options):
         LevelSampler,
         lambda: AerSampler.from_backend(MANILA),
         lambda: BackendSamplerV2(backend=AerSimulator()),
+        lambda: BackendSamplerV2(backend=BasicSimulator()),
         lambda: SamplerV2(AerSimulator()),
         lambda: SamplerV2(Batch(AerSimulator())),
         lambda: SamplerV2(Session(AerSimulator())),
@@ -64,6 +66,15 @@ def test_a_seeded_sampler_is_repeatable_but_not_the_same_in_each_round(make):
     counts = [datum["counts"] for datum in first]
     assert counts == [datum["counts"] for datum in second]
     assert all(counts.count(each) == 1 for each in counts)
+
+
+def test_an_unknown_sampler_alone_gets_narrow_circuits():
+    class Wrapping(BaseSamplerV2):
+        def run(self, pubs, *, shots=None):
+            assert all(circuit.num_qubits <= 6 for circuit in pubs)
+            return StatevectorSampler().run(pubs, shots=shots)
+
+    assert results(experiment(shots=64).run(sampler=Wrapping()))["amplification"]["significant"]
 
 
 def test_a_sampler_without_a_backend_gets_circuits_for_the_one_given(kingston):
