@@ -194,6 +194,7 @@ class Compiler:
         device, width = self.device, self._max_width(search.threshold is not None)
         candidate = unrouted(search, 0 if native else width - search.geometry.num_points)
         target, options = device.target, {"seed_transpiler": 0} | self._options
+        circuit = with_offsets(candidate.circuit)
         if native:
             # A layout would pad the circuit to the simulator's full width.
             options = {"optimization_level": 0, "qubits_initially_zero": False} | options
@@ -201,9 +202,10 @@ class Compiler:
             # Routing would pass through any qubit that it can see.
             qubits = [qubit for _, qubit in device.region(width, np.random.default_rng(0))]
             target = restricted_target(target, set(qubits))
-            options["initial_layout"] = qubits[: candidate.circuit.num_qubits]
+            options["initial_layout"] = qubits[: circuit.num_qubits]
+            # Qiskit cannot unroll wider gates for a target that leaves some qubits bare.
+            circuit = transpile(circuit, basis_gates=["u", "cx"], qubits_initially_zero=False)
         options.pop("scheduling_method", None)
-        circuit = with_offsets(candidate.circuit)
         return candidate, offset_binder(transpile(circuit, target=target, **options))
 
 

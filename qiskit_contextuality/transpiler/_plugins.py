@@ -40,7 +40,8 @@ class DefaultSynthesis(HighLevelSynthesisPlugin):
         if not isinstance(gate, LibraryGate | ControlledLibraryGate):
             return None
         # After layout, a borrowed qubit need not be coupled to the gate's own.
-        num_clean = options.get("num_clean_ancillas", 0) if qubits is None else 0
+        placed = qubits is not None and coupling_map is not None
+        num_clean = 0 if placed else options.get("num_clean_ancillas", 0)
         # A simulator applies wide gates directly, and every ancilla would double its memory.
         if self.method == "default" and target is not None and "mcphase" in target:
             num_clean = 0

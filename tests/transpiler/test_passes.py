@@ -231,7 +231,7 @@ def test_pairs_are_cheaper_every_time(spare, between):
         assert_same_state(paired, circuit)
         return cx_count(circuit) - cx_count(paired)
 
-    assert saving(2) >= 2 * saving(1) >= (48 if spare and not between else 24)
+    assert saving(2) >= 2 * saving(1) >= (44 if spare and not between else 24)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from qiskit.transpiler import CouplingMap
 from qiskit.transpiler.passes import HLSConfig
 from qiskit_aer import AerSimulator
 
-from qiskit_contextuality import geometries
+from qiskit_contextuality import Geometry, geometries
 from qiskit_contextuality.geometry import reduce_geometry
 from qiskit_contextuality.library import (
     ContextParityGate,
@@ -25,6 +25,7 @@ from qiskit_contextuality.library import (
     ThresholdOracleGate,
     ViolationPhaseGate,
 )
+from qiskit_contextuality.transpiler._compiled import active_qubits
 from tests.support import (
     all_levels,
     angles,
@@ -44,7 +45,9 @@ EXAMPLES = [
     LessEqualGate(2),
     LessEqualConstantGate(4, 10),
     PopcountGate(4),
-    ThresholdOracleGate(geometries.triangle(), 1, 0.4),
+    ThresholdOracleGate(
+        Geometry([(0, 1), (1, 2), (0, 2), (0,), (0, 1, 2)], [1, 1, -1, 1, -1]), 1, 0.4
+    ),
     ViolationPhaseGate(reduce_geometry(geometries.grid()).geometry, 0.4),
     DiffusionGate(4, 0.4).control(),
 ]
@@ -71,6 +74,19 @@ def on_any_input(gate, spare, dirty=0):
         circuit.ry(1 + qubit, gate.num_qubits + qubit)
     circuit.append(gate, range(gate.num_qubits))
     return circuit
+
+
+@pytest.mark.parametrize("level", range(4))
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [each for each in METHODS if each[1] in ("and_tree", "adder_tree", "ripple")],
+)
+def test_methods_with_ancillas_get_them_at_every_level(name, method, level):
+    gate = example(name)
+    circuit = on_any_input(gate, 5)
+    compiled = lowered(circuit, optimization_level=level, **with_method(gate, method))
+    assert max(active_qubits(compiled)) >= gate.num_qubits
+    assert_same_state(compiled, circuit)
 
 
 def test_every_gate_has_a_default():
@@ -181,7 +197,7 @@ def test_the_default_uses_clean_ancillas_and_methods_can_be_named():
     assert lowered(diffusion).depth() < by_qiskit.depth()
     assert lowered(diffusion).depth() < lowered(holding(DiffusionGate(10), spare=1)).depth()
     assert cx_count(holding(LessEqualConstantGate(6, 20), spare=4)) <= 6 * 5
-    oracle = ViolationPhaseGate(geometries.doily(), 0.3)
+    oracle = ViolationPhaseGate(reduce_geometry(geometries.doily()).geometry, 0.3)
     assert cx_count(holding(oracle)) < cx_count(holding(oracle), **with_method(oracle, "ladder"))
 
 
@@ -221,7 +237,7 @@ from importlib.metadata import distribution
 points = distribution("qiskit-contextuality").entry_points
 plugins = {point.name: point.load()() for point in points if point.group.startswith("qiskit.")}
 assert "qiskit_contextuality.library" not in sys.modules
-from qiskit_contextuality import geometries, library
+from qiskit_contextuality import Geometry, geometries, library
 from qiskit_contextuality.transpiler import MergeBetaPhases
 gate = library.ThresholdOracleGate(geometries.grid(), 1)
 assert plugins[gate.name + ".default"].run(gate).size()
