@@ -53,7 +53,8 @@ class ContextualityDegreeExperiment(SampledExperiment):
             simulation, can run.
         checkpoint: A file that keeps every round. If it exists, the run resumes from it.
         dynamical_decoupling: On by default on IBM hardware. A given sampler keeps its own setting.
-        twirling: Pauli twirling by the sampler, on top of the random offsets. Off by default.
+        twirling: Pauli twirling by the IBM runtime's sampler, on top of the random offsets.
+            Off by default.
 
     Further experiment options are ``confidence`` (0.99), ``max_queries`` (300, or fewer where
     a simulated state has 19 qubits or more), and the limits

@@ -17,6 +17,7 @@ from ._base import SampledExperiment
 from ._inequality_analysis import ContextualityInequalityAnalysis
 from ._inequality_circuits import ContextCircuits, star
 from ._inequality_planner import InequalityPlanner
+from ._samplers import twirls
 from ._submission import Submitter
 
 MAX_CONTEXTS = 10_000
@@ -40,7 +41,6 @@ class ContextualityInequalityExperiment(SampledExperiment):
         max_shots: The most shots in all. A run that needs more is refused.
         checkpoint: A file that keeps every job. If it exists, the run resumes from it.
         dynamical_decoupling: On by default on IBM hardware. A given sampler keeps its own setting.
-        twirling: Pauli twirling by the sampler. Off by default.
 
     Raises:
         ValueError: If the geometry has no Pauli labels or is not contextual.
@@ -69,7 +69,6 @@ class ContextualityInequalityExperiment(SampledExperiment):
         max_shots: int | None = None,
         checkpoint: str | os.PathLike[str] | None = None,
         dynamical_decoupling: bool | None = None,
-        twirling: bool | None = None,
     ) -> None:
         size = _system_size(checked_geometry(geometry))
         if initial_state is not None and (
@@ -88,7 +87,6 @@ class ContextualityInequalityExperiment(SampledExperiment):
             "max_shots": max_shots,
             "checkpoint": checkpoint,
             "dynamical_decoupling": dynamical_decoupling,
-            "twirling": twirling,
         }
         analysis = ContextualityInequalityAnalysis()
         super().__init__(geometry, physical_qubits, self._width, backend, analysis, options)
@@ -116,6 +114,11 @@ class ContextualityInequalityExperiment(SampledExperiment):
         if submitter.by_levels:
             raise ValueError(
                 "LevelSampler simulates searches only. Use a backend or another sampler."
+            )
+        if twirls(submitter.sampler):
+            raise ValueError(
+                "The runtime sampler cannot twirl the test's resets in mid-circuit. Turn its "
+                "twirling off, or pass twirling=False to run."
             )
         device = device_for(submitter.backend, self._chosen_qubits)
         if len(device.qubits) < self._width:

@@ -116,7 +116,8 @@ class Run:
             )
             self._on_change(self._jobs)
         if metadata["error"]:
-            logger.warning("%s Finished rounds are kept.", metadata["error"].rstrip(".") + ".")
+            kept = " Finished rounds are kept." if self.state.data else ""
+            logger.warning("%s.%s", metadata["error"].rstrip("."), kept)
         self._status = status
 
     def _recover(self) -> None:

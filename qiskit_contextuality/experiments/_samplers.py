@@ -89,11 +89,17 @@ def check_session_is_open(sampler: BaseSamplerV2) -> None:
         )
 
 
-def executed_shots(sampler: BaseSamplerV2 | None, shots: int) -> int:
-    """Return the shots that a circuit really gets: the runtime's twirling rounds them up."""
+def twirls(sampler: BaseSamplerV2 | None) -> bool:
+    """Say whether a runtime sampler has twirling of gates or measurements turned on."""
     twirling = getattr(getattr(sampler, "options", None), "twirling", None)
-    if twirling is None or True not in (twirling.enable_gates, twirling.enable_measure):
+    return twirling is not None and True in (twirling.enable_gates, twirling.enable_measure)
+
+
+def executed_shots(sampler: Any, shots: int) -> int:
+    """Return the shots that a circuit really gets: the runtime's twirling rounds them up."""
+    if not twirls(sampler):
         return shots
+    twirling = sampler.options.twirling
     draws, each = (
         value if isinstance(value, int) else None
         for value in (twirling.num_randomizations, twirling.shots_per_randomization)

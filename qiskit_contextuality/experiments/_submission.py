@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import QuantumCircuit, pauli_twirl_2q_gates
+from qiskit.circuit import QuantumCircuit
 from qiskit.primitives import BackendSamplerV2, BaseSamplerV2, StatevectorSampler
 from qiskit.providers import BackendV2, Options
 from qiskit_aer import AerSimulator
@@ -142,16 +142,10 @@ class Submitter:
         return jobs * _JOB_OVERHEAD + shots * (delay + duration)
 
     def finish(self, circuits: list[QuantumCircuit]) -> list[QuantumCircuit]:
-        """Add any twirling, decoupling and delays that the sampler will not, and check all."""
+        """Add any decoupling and delays that the sampler will not, and check the result."""
         if self.backend is None:
             return circuits
         target = self.backend.target
-        if self._options.twirling and not self._through_runtime:
-            rng = np.random.default_rng(len(circuits))
-            circuits = [
-                pauli_twirl_2q_gates(circuit, seed=int(rng.integers(2**31)), target=target)
-                for circuit in circuits
-            ]
         decouple = bool(self._options.dynamical_decoupling) and not self._through_runtime
         runtime_pads = (
             self._through_runtime and self.sampler.options.dynamical_decoupling.enable is True

@@ -6,6 +6,7 @@ from qiskit.quantum_info import Pauli, Statevector
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
 from qiskit_experiments.framework import ExperimentStatus
+from qiskit_ibm_runtime import SamplerV2
 from qiskit_ibm_runtime.fake_provider import FakeBrisbane
 
 from qiskit_contextuality import ContextualityInequalityExperiment, LevelSampler, geometries
@@ -115,6 +116,14 @@ def test_missing_contexts_count_against_the_violation_until_resumed(guadalupe, t
 
 def test_a_stabilizer_simulator_with_thousands_of_qubits():
     assert results(inequality().run(AerSimulator(method="stabilizer")))["chi"]["value"].n == 6
+
+
+def test_the_runtime_decouples_the_test_but_cannot_twirl_it(kingston):
+    sampler = SamplerV2(kingston, {"twirling": {"enable_gates": True}})
+    experiment = inequality(shots=128, dynamical_decoupling=True)
+    with pytest.raises(ValueError, match="twirling=False"):
+        experiment.run(sampler=sampler)
+    assert results(experiment.run(sampler=sampler, twirling=False))["violation"]["significant"]
 
 
 def test_one_shot_proves_nothing():

@@ -115,6 +115,16 @@ def test_the_users_runtime_options_are_used_and_never_changed(monkeypatch):
         pinned.run(sampler=sampler, max_shots=8 * 64 - 1)
 
 
+@pytest.mark.filterwarnings("ignore:No signal")
+def test_the_runtime_twirls_and_decouples_our_circuits():
+    pinned = experiment(
+        TRIANGLE, shots=1024, max_rounds=1, twirling=True, dynamical_decoupling=True
+    )
+    found = results(pinned.run(sampler=SamplerV2(MANILA)))
+    assert found["success_probability"]["value"].n > 0.9
+    assert found["amplification"]["significant"]
+
+
 def test_a_closed_session_gets_nothing():
     with Session(MANILA) as session:
         sampler = SamplerV2(session)
@@ -144,9 +154,9 @@ def test_an_ibm_device_gets_the_runtime_sampler_with_decoupling(monkeypatch, gua
 @pytest.mark.parametrize(
     ("make", "options"),
     [
-        (FakeBrisbane, {"twirling": True, "dynamical_decoupling": True}),
+        (FakeBrisbane, {"dynamical_decoupling": True}),
         (FakeBrisbane, {"method": "grover", "max_rounds": 1}),
-        (FakeFractionalBackend, {"twirling": True}),
+        (FakeFractionalBackend, {}),
     ],
 )
 @pytest.mark.filterwarnings("ignore:No signal")
