@@ -12,7 +12,7 @@ logging.basicConfig(level=logging.WARNING)
 project = "qiskit-contextuality"
 release = __version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
-exclude_patterns = ["_build"]
+exclude_patterns = ["_build", "jupyter_execute"]
 html_theme = "furo"
 html_show_copyright = False
 
