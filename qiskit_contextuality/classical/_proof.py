@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry import Geometry
@@ -33,10 +32,9 @@ class Proof(NamedTuple):
 
     def rounded(self, geometry: Geometry) -> "Proof":
         """Raise the bound by one if no assignment violates a number of contexts of its parity."""
-        if (np.bincount(geometry._points) & 1).any():
+        if (parity := geometry._level_parity) is None:
             return self
-        negative = int(np.count_nonzero(geometry._signs < 0))
-        return self._replace(bound=self.bound + (self.bound + negative) % 2)
+        return self._replace(bound=self.bound + (self.bound + parity) % 2)
 
 
 def certificate(geometry: Geometry, proofs: Iterable[tuple[NDArray, Proof]]) -> dict[str, Any]:

@@ -86,7 +86,7 @@ class DegreePlanner:
             return "pinned round"
         if evidence.best == self._lower_bound:
             return "proven"
-        if max(evidence.miss_chances().values(), default=0) <= 1 - self._policy.confidence:
+        if not self._policy.doubtful_levels(evidence):
             return "no lower level found"
         return "max_rounds" if len(evidence.rounds) >= self._budget.max_rounds else "max_shots"
 

@@ -58,7 +58,7 @@ class Evidence:
         shots = controls.sum() + _PRIOR_SIGHTINGS / np.maximum(prior, 1e-300)
         shares = prior
         for each in self.rounds:
-            gains = each.fidelity * each.plan.gains(shares) + 1 - each.fidelity
+            gains = each.plan.noisy_gains(shares, each.fidelity)
             # A suppressed level tells of the model's faults, and a saturated one of nothing.
             telling = rare & (gains > 2) & (self._folded(gains * shares) < 0.3)
             hits, size = each.amplified.sum(axis=0), each.amplified.sum()

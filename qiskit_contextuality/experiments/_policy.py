@@ -45,9 +45,7 @@ class Policy:
         if not evidence.rounds:
             return self.first_plan(evidence, only=rounds_left == 1)
         last = evidence.rounds[-1].plan
-        doubtful = [
-            level for level, miss in evidence.miss_chances().items() if miss > 1 - self.confidence
-        ]
+        doubtful = self.doubtful_levels(evidence)
         if last.purpose == "confirm" and last.target == evidence.best and not doubtful:
             return None
         if doubtful and rounds_left > 1:
@@ -62,6 +60,11 @@ class Policy:
             if 2 * len(probe.schedule) < len(plan.schedule):
                 return probe
         return plan
+
+    def doubtful_levels(self, evidence: Evidence) -> list[int]:
+        """Return the levels below the best that the shots so far could too easily have missed."""
+        chances = evidence.miss_chances()
+        return [level for level, miss in chances.items() if miss > 1 - self.confidence]
 
     def first_plan(self, evidence: Evidence, *, only: bool) -> Plan:
         """Aim at the degree that the model expects, at full strength if no round follows."""
@@ -107,8 +110,7 @@ class Policy:
         levels = witnessing_levels(evidence.geometry, target)
         shares[levels] = share
         shares /= shares.sum()
-        payoff = np.zeros_like(shares)
-        payoff[levels] = shares[levels]
+        payoff = _only(shares, levels)
         successes = _grover_successes(share) if counts else greedy_payoffs(shares, payoff)
         queries = self._best_count(successes, counts, 0.0, enough)
         queries = min(round(queries * stretch), self.max_queries)
@@ -118,9 +120,7 @@ class Policy:
 
     def _strongest(self, purpose: str, evidence: Evidence, shares: Floats, target: int) -> Plan:
         """Take the number of queries that gives ``target`` the largest share of noisy shots."""
-        payoff = np.zeros_like(shares)
-        levels = witnessing_levels(evidence.geometry, target)
-        payoff[levels] = shares[levels]
+        payoff = _only(shares, witnessing_levels(evidence.geometry, target))
         if not self.counts:
             successes = greedy_payoffs(shares, payoff)
             queries = self._best_count(successes, False, payoff.sum(), 1 - _WORTH_A_QUERY)
@@ -151,6 +151,12 @@ class Policy:
                 if fidelity + (1 - fidelity) * by_chance <= max(values) * (1 + _WORTH_A_QUERY):
                     break
         return 1 + int(np.argmax(np.array(values) >= max(values) * (1 - _WORTH_A_QUERY)))
+
+
+def _only(shares: Floats, levels: list[int]) -> Floats:
+    payoff = np.zeros_like(shares)
+    payoff[levels] = shares[levels]
+    return payoff
 
 
 def _grover_successes(share: float) -> Iterator[float]:

@@ -16,8 +16,7 @@ from ..transpiler._compiled import active_qubits
 
 def part_in_use(backend: BackendV2, circuits: list[QuantumCircuit]) -> BackendV2:
     """Return the calibration of the qubits in use: a whole device's noise model takes seconds."""
-    qubits = set().union(*map(active_qubits, circuits))
-    return _Calibration(restricted_target(backend.target, qubits), backend.name)
+    return _Calibration(restricted_target(backend.target, active_qubits(*circuits)), backend.name)
 
 
 def noisy_simulator(backend: BackendV2, circuits: list[QuantumCircuit]) -> AerSimulator:
@@ -37,7 +36,7 @@ def scheduled(
     circuits: list[QuantumCircuit], target: Target, *, decouple: bool
 ) -> list[QuantumCircuit]:
     """Fill the waits of the qubits in use with delays, without which a simulator spares them."""
-    qubits = set().union(*map(active_qubits, circuits))
+    qubits = active_qubits(*circuits)
     # Qubits are padded only where the target has a delay.
     target = restricted_target(target, qubits)
     padding = (

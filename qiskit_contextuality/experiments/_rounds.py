@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry import Geometry
-from ..geometry._gf2 import bits_of
+from ..geometry._gf2 import bits_of, unpack_rows
 from ..schedules import Schedule
 from ..schedules._evolution import Floats, evolve, phase_oracles, threshold_oracles
 
@@ -41,9 +41,13 @@ class Plan:
             oracles = threshold_oracles(self.schedule.betas, len(shares), self.threshold)
         return np.abs(evolve(shares, oracles, self.schedule.phases)[-1]) ** 2
 
+    def noisy_gains(self, shares: Floats, fidelity: float) -> Floats:
+        """Return the gains if every faulty shot is uniformly random."""
+        return fidelity * self.gains(shares) + 1 - fidelity
+
     def predicted(self, shares: Floats, fidelity: float) -> Floats:
-        """Return the share of each level, if every faulty shot is uniformly random."""
-        return shares * (fidelity * self.gains(shares) + 1 - fidelity)
+        """Return the share of each level under noise."""
+        return shares * self.noisy_gains(shares, fidelity)
 
     def as_metadata(self) -> dict[str, Any]:
         """Return the plan in plain JSON."""
@@ -97,14 +101,14 @@ def _read(geometry: Geometry, data: list[dict[str, Any]]) -> Round:
     for datum in data:
         metadata = datum["metadata"]
         masks = [int(mask, 16) for mask in metadata["point_flips"]]
-        point_flips = _bit_rows(masks, geometry.num_points)
+        point_flips = unpack_rows(masks, geometry.num_points)
         offset = int(metadata["offset"], 16)
         outcomes = sorted((int(key, 2) ^ offset, n) for key, n in datum["counts"].items())
         if metadata["control"]:
             tried.update(outcome for outcome, _ in outcomes)
         for start in range(0, len(outcomes), _SHOTS_AT_ONCE):
             values, counts = zip(*outcomes[start : start + _SHOTS_AT_ONCE], strict=True)
-            bits = _bit_rows(values, len(point_flips)) @ point_flips % 2 == 1
+            bits = unpack_rows(values, len(point_flips)) @ point_flips % 2 == 1
             levels = geometry._violations(bits).sum(axis=-1)
             histogram = histograms[int(metadata["control"]), pairs.index(metadata["pair"])]
             np.add.at(histogram, levels, counts)
@@ -124,9 +128,3 @@ def _read(geometry: Geometry, data: list[dict[str, Any]]) -> Round:
     return Round(
         plan, first["fidelity"], predicted, amplified, control, len(tried), best, assignment
     )
-
-
-def _bit_rows(masks: Iterable[int], width: int) -> NDArray[np.uint8]:
-    packed = b"".join(mask.to_bytes(-(-width // 8), "little") for mask in masks)
-    rows = np.frombuffer(packed, dtype=np.uint8).reshape(-1, -(-width // 8))
-    return np.unpackbits(rows, axis=1, count=width, bitorder="little")

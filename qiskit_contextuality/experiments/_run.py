@@ -19,6 +19,8 @@ from ._submission import Submitter
 
 logger = logging.getLogger(__name__)
 
+_EXIT_PROBE = ThreadPoolExecutor(1)
+
 
 class Batch(NamedTuple):
     """Circuits to run with equal shots. Each run of ``together`` of them shares a job."""
@@ -135,9 +137,7 @@ class Run:
     def _submit(self, batch: Batch) -> None:
         metadata = self.state.metadata
         earlier = metadata["physical_qubits"] if self.state.data else []
-        metadata["physical_qubits"] = sorted(
-            set(earlier).union(*map(active_qubits, batch.circuits))
-        )
+        metadata["physical_qubits"] = sorted(active_qubits(*batch.circuits).union(earlier))
         for circuits in self._submitter.prepare(batch.circuits, batch.shots, batch.together):
             self._check_stop()
             seed = [metadata["seed"], self.state.shots_submitted]
@@ -226,8 +226,7 @@ def _in_background(call: Callable[[], Any]) -> Future[Any]:
 def _interpreter_is_exiting() -> bool:
     # Python waits for this run before it calls atexit hooks, but executors already refuse work.
     try:
-        with ThreadPoolExecutor(1) as executor:
-            executor.submit(int)
+        _EXIT_PROBE.submit(int)
     except RuntimeError:
         return True
     return False

@@ -7,6 +7,7 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit.primitives import BackendSamplerV2, BaseSamplerV2, StatevectorSampler
 from qiskit.providers import BackendV2, Options
+from qiskit.transpiler import Target
 from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
@@ -145,6 +146,7 @@ class Submitter:
         """Add any decoupling and delays that the sampler will not, and check the result."""
         if self.backend is None:
             return circuits
+        # Aer builds its target anew each time that it is asked.
         target = self.backend.target
         decouple = bool(self._options.dynamical_decoupling) and not self._through_runtime
         runtime_pads = (
@@ -152,8 +154,11 @@ class Submitter:
         )
         if (decouple or not (self.on_hardware or runtime_pads)) and can_schedule(target):
             circuits = scheduled(circuits, target, decouple=decouple)
-        for circuit in circuits:
-            self._check(circuit)
+        # Refuse what the service would, which local simulation lets through.
+        json.dumps([circuit.metadata for circuit in circuits], allow_nan=False)
+        if not is_ideal_simulator(self.backend):
+            for circuit in circuits:
+                self._check(circuit, target)
         return circuits
 
     def prepare(
@@ -164,11 +169,7 @@ class Submitter:
         size = self.circuits_per_job(shots, together)
         return [circuits[start : start + size] for start in range(0, len(circuits), size)]
 
-    def _check(self, circuit: QuantumCircuit) -> None:
-        """Refuse what the service would, which local simulation lets through."""
-        json.dumps(circuit.metadata, allow_nan=False)
-        if is_ideal_simulator(self.backend):
-            return
+    def _check(self, circuit: QuantumCircuit, target: Target) -> None:
         gates, limit = circuit.num_nonlocal_gates(), self._options.max_two_qubit_gates
         if gates > limit:
             raise ValueError(
@@ -178,7 +179,7 @@ class Submitter:
         index = {qubit: position for position, qubit in enumerate(circuit.qubits)}
         uses = {(each.name, tuple(index[q] for q in each.qubits)) for each in circuit.data}
         for name, qubits in sorted(uses):
-            if name != "barrier" and not self.backend.target.instruction_supported(name, qubits):
+            if name != "barrier" and not target.instruction_supported(name, qubits):
                 raise ValueError(
                     f"{self.backend.name} has no {name!r} on qubits {qubits}. Check the transpile "
                     "options and physical_qubits."

@@ -315,6 +315,13 @@ class Geometry:
         return _gf2.solve(self._masks, [1] * self.num_contexts)
 
     @cached_property
+    def _level_parity(self) -> int | None:
+        """The parity of ℓ if no flip changes it, as each point lies in evenly many contexts."""
+        if (np.bincount(self._points) & 1).any():
+            return None
+        return int(np.count_nonzero(self._signs < 0)) % 2
+
+    @cached_property
     def _digest(self) -> str:
         """A fingerprint that is the same in every process."""
         digest = hashlib.sha256(repr((self._num_points, self._labels)).encode())

@@ -25,6 +25,18 @@ def unpack(mask: int, length: int) -> NDArray[np.bool_]:
     return np.unpackbits(octets, count=length, bitorder="little").view(bool)
 
 
+def unpack_rows(masks: Iterable[int], length: int) -> NDArray[np.uint8]:
+    """Return vectors as the rows of a matrix of 0 and 1."""
+    size = (length + 7) // 8
+    octets = np.frombuffer(b"".join(mask.to_bytes(size, "little") for mask in masks), np.uint8)
+    return np.unpackbits(octets.reshape(-1, size), axis=1, count=length, bitorder="little")
+
+
+def as_assignment(flipped: int, num_points: int) -> list[int]:
+    """Return ±1 per point, with -1 for the points in ``flipped``."""
+    return np.where(unpack(flipped, num_points), -1, 1).tolist()
+
+
 def pack(bits: NDArray) -> int:
     """Return the vector with the entries of an array."""
     return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._geometry import Geometry
-from ._gf2 import Span, bits_of, combine, dual_basis, mask_of
+from ._gf2 import Span, as_assignment, bits_of, combine, dual_basis, mask_of
 
 # Choosing a light basis takes time quadratic in the number of dependent contexts.
 _MAX_CONTEXTS_TO_LIGHTEN = 1000
@@ -31,7 +31,7 @@ class Reduction:
         """Return an assignment of the original that violates the same contexts."""
         selection = mask_of(np.flatnonzero(self.geometry._as_bits(assignment)))
         flipped = combine(list(self._flips), selection)
-        return [1 - 2 * (flipped >> point & 1) for point in range(self.original.num_points)]
+        return as_assignment(flipped, self.original.num_points)
 
 
 def reduce_geometry(geometry: Geometry) -> Reduction:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry import Geometry, reduce_geometry
+from ..geometry._gf2 import unpack_rows
 
 MAX_RANK = 26
 
@@ -35,12 +36,8 @@ class Levels:
         self.counts = np.bincount(levels, minlength=reduced.num_contexts + 1)
         self._sorted = np.argsort(-spectrum, kind="stable").astype(np.uint32)
         basis = [geometry._masks[reduced._masks.index(1 << j)] for j in range(reduced.num_points)]
-        self._basis, self._flips = (
-            np.array(
-                [[mask >> point & 1 for point in range(geometry.num_points)] for mask in masks]
-            )
-            for masks in (basis, reduction._flips)
-        )
+        self._basis = unpack_rows(basis, geometry.num_points)
+        self._flips = unpack_rows(reduction._flips, geometry.num_points)
 
     def draw(self, levels: NDArray[np.int64], rng: np.random.Generator) -> NDArray[np.bool_]:
         """Return a uniformly random assignment, as bits, for each of the given levels."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..geometry import Geometry
 from ..geometry._dependencies import short_dependencies
-from ..geometry._gf2 import combine, mask_of
+from ..geometry._gf2 import pack
 from ._evolution import Floats, normalized
 from ._paper import binomial_distribution
 
@@ -33,7 +33,7 @@ def blind_distribution(geometry: Geometry, *, lower_bound: int = 0) -> Floats:
     if not possible.any():
         raise ValueError(f"{lower_bound} is no lower bound: it leaves this geometry no level.")
     dependencies, complete = short_dependencies(geometry, min(_MOMENTS, size))
-    negative = mask_of(index for index, sign in enumerate(geometry.signs) if sign < 0)
+    negative = pack(geometry._signs < 0)
     # By the MacWilliams identity, these signed counts are the means of Krawtchouk polynomials.
     moments = np.zeros(_MOMENTS + 1)
     for dependency in dependencies:
@@ -52,8 +52,8 @@ def possible_levels(geometry: Geometry, lower_bound: int) -> np.ndarray:
     possible = levels >= lower_bound
     if geometry._mirror is not None:
         possible &= possible[::-1]
-    if not combine(geometry._masks, (1 << geometry.num_contexts) - 1):
-        possible &= levels % 2 == geometry.signs.count(-1) % 2
+    if geometry._level_parity is not None:
+        possible &= levels % 2 == geometry._level_parity
     return possible
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 
-from ..geometry._gf2 import combine
+from ..geometry._gf2 import as_assignment, combine
 
 #: Takes the oracle angles and a source of encoding offsets. Returns a circuit and its flipped bits.
 Binder = Callable[[Sequence[float], np.random.Generator | None], tuple[QuantumCircuit, int]]
@@ -56,7 +56,7 @@ class CompiledSearch:
                 f"not {bitstring!r}."
             )
         flipped = combine(self._point_flips, int(bitstring, 2) ^ self._plain[1])
-        return [1 - 2 * (flipped >> point & 1) for point in range(self._num_points)]
+        return as_assignment(flipped, self._num_points)
 
     @property
     def width(self) -> int:
@@ -74,9 +74,11 @@ class CompiledSearch:
         return self.circuit.num_nonlocal_gates()
 
 
-def active_qubits(circuit: QuantumCircuit) -> set[int]:
-    """Return the indices of the qubits that do more than wait."""
-    busy = {
-        q for each in circuit.data if each.name not in ("delay", "barrier") for q in each.qubits
-    }
-    return {circuit.find_bit(qubit).index for qubit in busy}
+def active_qubits(*circuits: QuantumCircuit) -> set[int]:
+    """Return the indices of the qubits that do more than wait, in any of the circuits."""
+    active: set[int] = set()
+    for circuit in circuits:
+        busy = (each for each in circuit.data if each.name not in ("delay", "barrier"))
+        qubits = {qubit for each in busy for qubit in each.qubits}
+        active.update(circuit.find_bit(qubit).index for qubit in qubits)
+    return active

@@ -27,6 +27,7 @@ from ._candidates import Candidate, Search, device_candidates, unrouted
 from ._compiled import Binder, CompiledSearch
 from ._device import device_for
 from ._fidelity import Usage
+from ._frames import NativeProgram
 from ._limits import check_size, needed_width, pinned_angles
 from ._lowering import lower
 from ._offsets import offset_binder, with_offsets
@@ -163,32 +164,30 @@ class Compiler:
     def _by_search(self, search: Search) -> tuple[Candidate, Binder]:
         device, zeros = self.device, [0.0] * len(search.phases)
 
-        def usage_on(candidate: Candidate) -> Usage:
-            program = lower(candidate.circuit, candidate.qubits, device)
-            return Usage().add(program.bind(zeros, None)[0], device)
+        def lowered(candidate: Candidate) -> NativeProgram:
+            return lower(candidate.circuit, candidate.qubits, device)
 
-        def placed(candidate: Candidate) -> Candidate:
-            moves = usage_on(candidate).best_placement(device)
-            # Wires that no gate touches may stay anywhere.
-            return candidate._replace(qubits=[moves.get(q, q) for q in candidate.qubits])
+        def usage_of(program: NativeProgram) -> Usage:
+            return Usage().add(program.bind(zeros, None)[0], device)
 
         width = self._max_width(search.threshold is not None)
         candidates = sorted(device_candidates(search, device, width, self._options), key=_size)
         if device.fully_connected:
-            best = candidates[0]
-        else:
-            finalists = [placed(candidate) for candidate in candidates[:_PLACED_CANDIDATES]]
-            losses = [usage_on(candidate).loss(device) for candidate in finalists]
-            # Calibrations drift by more than a near tie, which then goes to the fewest gates.
-            best = min(
-                (
-                    each
-                    for each, loss in zip(finalists, losses, strict=True)
-                    if loss <= min(losses) * _NEAR_TIE
-                ),
-                key=lambda candidate: candidate.circuit.num_nonlocal_gates(),
-            )
-        return best, lower(best.circuit, best.qubits, device).bind
+            return candidates[0], lowered(candidates[0]).bind
+        finalists = []
+        for candidate in candidates[:_PLACED_CANDIDATES]:
+            moves = usage_of(lowered(candidate)).best_placement(device)
+            # Wires that no gate touches may stay anywhere.
+            placed = candidate._replace(qubits=[moves.get(q, q) for q in candidate.qubits])
+            program = lowered(placed)
+            finalists.append((usage_of(program).loss(device), placed, program))
+        # Calibrations drift by more than a near tie, which then goes to the fewest gates.
+        near_tie = _NEAR_TIE * min(loss for loss, _, _ in finalists)
+        _, best, program = min(
+            (each for each in finalists if each[0] <= near_tie),
+            key=lambda each: each[1].circuit.num_nonlocal_gates(),
+        )
+        return best, program.bind
 
     def _by_qiskit(self, search: Search, native: bool) -> tuple[Candidate, Binder]:
         device, width = self.device, self._max_width(search.threshold is not None)
