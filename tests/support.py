@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
 from qiskit.quantum_info import Operator, Statevector
 
-from qiskit_contextuality import Geometry
 from tests.geometry.strategies import instances
 
 angles = st.floats(-7, 7, allow_nan=False).map(lambda angle: round(angle, 3))
@@ -13,14 +12,6 @@ angles = st.floats(-7, 7, allow_nan=False).map(lambda angle: round(angle, 3))
 
 def small_geometries(max_points=5, max_contexts=7):
     return instances(max_points, max_contexts)
-
-
-def random_geometry(seed, points, contexts, sizes=(3,)):
-    rng = np.random.default_rng(seed)
-    rows = [
-        rng.choice(points, min(rng.choice(sizes), points), replace=False) for _ in range(contexts)
-    ]
-    return Geometry(rows, rng.choice([1, -1], contexts), num_points=points)
 
 
 def all_levels(geometry):

@@ -12,7 +12,7 @@ from qiskit_contextuality.experiments._rounds import read_rounds
 from qiskit_contextuality.schedules._evolution import normalized, target_levels
 from qiskit_contextuality.schedules._optimizer import greedy_payoffs
 from tests.benchmarks.tables import duration, section, timed
-from tests.support import random_geometry
+from tests.geometry.oracles import random_geometry
 
 QUERIES = {"grid": 1, "two-spread": 5, "doily": 8, "eloily": 140}
 INSTANCES, FEW_SHOTS = 6, 8
@@ -180,12 +180,12 @@ def _costs(family):
 
 
 def _three_xor(rank):
-    drawn = (random_geometry(1000 * rank + seed, rank, 2 * rank) for seed in range(1000))
+    drawn = (random_geometry(rank, 2 * rank, seed=1000 * rank + seed) for seed in range(1000))
     return list(islice((each for each in drawn if each.rank == rank), INSTANCES))
 
 
 def _scaling(quick):
-    solve_degree(random_geometry(0, 24, 48), seed=0)
+    solve_degree(random_geometry(24, 48, seed=0), seed=0)
     names = ["grid"] if quick else QUERIES
     rows = [[name, *_costs([geometries.from_name(name)] * INSTANCES)[1]] for name in names]
     ranks, means = range(8, 11 if quick else 25, 2), []

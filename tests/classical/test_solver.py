@@ -104,7 +104,7 @@ def test_long_cycle_in_any_numbering():
 
 
 def test_annealing_keeps_count_on_contexts_of_mixed_sizes():
-    parts = [oracles.random_geometry(14, 15, seed=size, size=size) for size in (1, 2, 3, 6)]
+    parts = [oracles.random_geometry(14, 15, seed=size, sizes=(size,)) for size in (1, 2, 3, 6)]
     contexts = [context for part in parts for context in part.contexts]
     geometry = Geometry(contexts, [sign for part in parts for sign in part.signs])
     level, bits = Annealer(geometry).search([0], 10**6, 0, Stop(np.inf))

@@ -14,8 +14,8 @@ from qiskit_contextuality import (
 from qiskit_contextuality.experiments import _degree, _evidence
 from qiskit_contextuality.experiments._rounds import read_rounds
 from tests.experiments.doubles import JunkSampler, quiet, results, rounds_of
-from tests.geometry.oracles import renumbered
-from tests.support import all_levels, random_geometry
+from tests.geometry.oracles import random_geometry, renumbered
+from tests.support import all_levels
 
 METHODS = ["quasi_grover", "grover"]
 GRID = geometries.grid()
@@ -69,9 +69,9 @@ def test_the_catalogue_on_aer(name, degree, by_chance, method):
         Geometry([[0], [0]], [1, -1]),
         Geometry([[0, 1]] * 4, [1, 1, 1, -1]),
         Geometry([[0, 1], [1, 2], [2, 3], [0, 3]], [1, -1, 1, -1]),
-        random_geometry(1, 7, 16, sizes=(2, 4)),
-        random_geometry(2, 7, 8, sizes=(1, 2, 3, 4)),
-        random_geometry(3, 8, 15),
+        random_geometry(7, 16, seed=1, sizes=(2, 4)),
+        random_geometry(7, 8, seed=2, sizes=(1, 2, 3, 4)),
+        random_geometry(8, 15, seed=3),
     ],
     ids=repr,
 )
@@ -85,7 +85,7 @@ def test_a_hundred_random_instances():
     for seed in range(100):
         points = 6 + seed % 15
         sizes = [(3,), (2, 4), (1, 2, 3, 4, 5)][seed // 15 % 3]
-        geometry = random_geometry(seed, points, points + seed * 7 % (2 * points), sizes)
+        geometry = random_geometry(points, points + seed * 7 % (2 * points), seed, sizes=sizes)
         data = search(geometry, sampler=LevelSampler(), seed=seed)
         wrong += witnessed_degree(geometry, data) != all_levels(geometry).min()
     assert wrong <= 1
@@ -93,7 +93,7 @@ def test_a_hundred_random_instances():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_numbering_the_points_differently_changes_nothing(seed):
-    geometry = random_geometry(seed, 16, 45)
+    geometry = random_geometry(16, 45, seed)
     first, second = (
         search(g, sampler=LevelSampler()) for g in (geometry, renumbered(geometry, seed))
     )
@@ -114,7 +114,7 @@ def test_the_eloily_is_found_blind_and_amplified(method):
 
 
 def test_a_costly_simulation_with_its_shorter_controls():
-    geometry = random_geometry(0, 16, 34)
+    geometry = random_geometry(16, 34, seed=0)
     data = search(geometry, AerSimulator(), shots=256)
     assert witnessed_degree(geometry, data) == all_levels(geometry).min()
     assert results(data)["amplification"]["significant"]
@@ -147,7 +147,7 @@ def test_the_search_never_asks_the_classical_solver(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_fallback_finds_the_degree_when_the_model_is_wrong(monkeypatch, seed):
-    geometry = random_geometry(seed, 18, 50)
+    geometry = random_geometry(18, 50, seed)
     wrong = np.exp(-(((np.arange(51) - 25) / 12) ** 2))
     monkeypatch.setattr(_evidence, "_prior", lambda *_: wrong / wrong.sum())
     monkeypatch.setattr(_evidence, "_agrees", lambda *_: True)

@@ -23,7 +23,8 @@ from qiskit_contextuality.experiments._rehearsal import noisy_simulator
 from qiskit_contextuality.experiments._submission import Submitter
 from qiskit_contextuality.transpiler._compiled import active_qubits
 from tests.experiments.doubles import Device, JunkSampler, StrictSampler, quiet, results
-from tests.support import all_levels, random_geometry
+from tests.geometry.oracles import random_geometry
+from tests.support import all_levels
 
 GRID, TRIANGLE = geometries.grid(), geometries.triangle()
 MANILA = FakeManilaV2()
@@ -233,7 +234,7 @@ def test_the_dry_run_predicts_the_rehearsal(kingston):
 
 @pytest.mark.parametrize(
     "geometry",
-    [GRID, geometries.doily(), *(random_geometry(seed, 7, 11) for seed in range(3))],
+    [GRID, geometries.doily(), *(random_geometry(7, 11, seed) for seed in range(3))],
     ids=repr,
 )
 @pytest.mark.filterwarnings("ignore:No signal")

@@ -7,7 +7,8 @@ from qiskit_aer import AerSimulator
 from qiskit_contextuality import ContextualityDegreeExperiment, Schedule, geometries
 from qiskit_contextuality.experiments._statistics import Comparison
 from tests.experiments.doubles import JunkSampler, quiet, results
-from tests.support import all_levels, random_geometry
+from tests.geometry.oracles import random_geometry
+from tests.support import all_levels
 
 
 @pytest.mark.parametrize("ones", [0.5, 0.0, 0.2], ids=["uniform", "zeros", "biased"])
@@ -29,7 +30,7 @@ def test_junk_is_significant_no_more_often_than_the_level(ones):
 
 @pytest.mark.parametrize("ones", [0.5, 0.0, 0.2])
 def test_junk_earns_no_confidence_and_no_false_degree(ones):
-    geometry = random_geometry(4, 16, 60)
+    geometry = random_geometry(16, 60, seed=4)
     experiment = quiet(ContextualityDegreeExperiment(geometry, seed=1, shots=128, max_rounds=4))
     found = results(experiment.run(AerSimulator(), JunkSampler(ones, 1)))
     assert found["degree"]["value"] >= all_levels(geometry).min()

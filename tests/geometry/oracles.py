@@ -4,6 +4,7 @@ import numpy as np
 from qiskit.quantum_info import Pauli, random_clifford
 
 from qiskit_contextuality import Geometry
+from tests.support import all_levels
 
 
 def incidence(geometry):
@@ -14,10 +15,7 @@ def incidence(geometry):
 
 
 def brute_force_distribution(geometry):
-    bits = np.arange(2**geometry.num_points)[:, None] >> np.arange(geometry.num_points) & 1
-    products = 1 - 2 * (bits @ incidence(geometry).T % 2)
-    levels = (products != geometry.signs).sum(axis=1)
-    return np.bincount(levels, minlength=geometry.num_contexts + 1).tolist()
+    return np.bincount(all_levels(geometry), minlength=geometry.num_contexts + 1).tolist()
 
 
 def brute_force_degree(geometry):
@@ -42,9 +40,12 @@ def word_sets(geometry):
     return {frozenset(context) for context in words(geometry)}
 
 
-def random_geometry(num_points, num_contexts, seed, size=3):
+def random_geometry(num_points, num_contexts, seed, sizes=(3,)):
     rng = np.random.default_rng(seed)
-    contexts = [rng.choice(num_points, size, replace=False) for _ in range(num_contexts)]
+    contexts = [
+        rng.choice(num_points, min(rng.choice(sizes), num_points), replace=False)
+        for _ in range(num_contexts)
+    ]
     return Geometry(contexts, rng.choice([1, -1], num_contexts), num_points=num_points)
 
 

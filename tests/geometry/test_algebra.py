@@ -86,7 +86,7 @@ def dependencies_by_trial(geometry, max_size):
 
 @pytest.mark.parametrize(("points", "contexts", "size"), [(6, 20, 3), (7, 20, 2), (8, 12, 3)])
 def test_short_dependencies_are_complete(points, contexts, size):
-    geometry = oracles.random_geometry(points, contexts, seed=0, size=size)
+    geometry = oracles.random_geometry(points, contexts, seed=0, sizes=(size,))
     found, complete = short_dependencies(geometry, 5)
     assert (sorted(found), complete) == (dependencies_by_trial(geometry, 5), 5)
 

@@ -43,7 +43,7 @@ def test_the_hexagons_are_isomorphic_and_their_complements_are_not():
 def test_isomorphism_agrees_with_plain_vf2():
     answers = set()
     for seed in range(150):
-        pair = [oracles.random_geometry(5, 4, 2 * seed + j, size=2) for j in range(2)]
+        pair = [oracles.random_geometry(5, 4, 2 * seed + j, sizes=(2,)) for j in range(2)]
         graphs = [geometry.incidence_graph() for geometry in pair]
         expected = rx.is_isomorphic(*graphs, node_matcher=lambda a, b: a[0] == b[0])
         assert pair[0].is_isomorphic(pair[1]) == expected

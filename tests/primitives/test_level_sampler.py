@@ -14,7 +14,8 @@ from qiskit_contextuality.library import (
     grover_circuit,
     quasi_grover_circuit,
 )
-from tests.support import all_levels, lowered, random_geometry
+from tests.geometry.oracles import random_geometry
+from tests.support import all_levels, lowered
 
 GRID = geometries.grid()
 
@@ -32,7 +33,7 @@ def sample(circuit, shots, seed=1):
     ],
 )
 def test_agrees_with_aer_on_every_bitstring(build, seed):
-    circuit = build(random_geometry(seed, 6, 4 + seed, sizes=(2, 3)))
+    circuit = build(random_geometry(6, 4 + seed, seed, sizes=(2, 3)))
     ours = sample(circuit, 20_000).get_counts()
     aer = AerSimulator().run(lowered(circuit), shots=20_000, seed_simulator=1).result().get_counts()
     table = [[counts.get(key, 0) for key in sorted({*ours, *aer})] for counts in (ours, aer)]

@@ -10,7 +10,8 @@ from qiskit_experiments.framework import ExperimentDecoder, ExperimentEncoder
 from qiskit_contextuality import Schedule, geometries, schedules
 from qiskit_contextuality.classical import violation_distribution
 from qiskit_contextuality.library import quasi_grover_circuit
-from tests.support import all_levels, level_shares, random_geometry
+from tests.geometry.oracles import random_geometry
+from tests.support import all_levels, level_shares
 
 INFORMED = [("grid", 1, 1), ("two-spread", 1, 5), ("doily", 3, 8), ("eloily", 9, 140)]
 
@@ -77,7 +78,7 @@ def test_shortest_takes_no_query_where_chance_is_enough():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_blind_model_has_the_exact_low_moments(seed):
-    geometry = random_geometry(seed, 12, 26, sizes=(2, 3, 4))
+    geometry = random_geometry(12, 26, seed, sizes=(2, 3, 4))
     centred = (np.arange(27) - 13) / 2.5
     model, levels = schedules.blind_distribution(geometry), all_levels(geometry)
     for power in range(1, 7):

@@ -14,7 +14,8 @@ from qiskit_contextuality.experiments._rehearsal import without_idle_qubits
 from qiskit_contextuality.library import grover_circuit, quasi_grover_circuit
 from qiskit_contextuality.transpiler import compile_search
 from qiskit_contextuality.transpiler._compiled import active_qubits
-from tests.support import angles, level_shares, random_geometry, small_geometries
+from tests.geometry.oracles import random_geometry
+from tests.support import angles, level_shares, small_geometries
 
 GRID = geometries.grid()
 GUADALUPE = FakeGuadalupeV2()
@@ -95,7 +96,7 @@ def test_random_threshold_searches(geometry, threshold):
 
 def test_a_wide_diffusion_on_a_line_with_two_ancillas():
     line = generic(["cz", "rz", "sx", "x"], CouplingMap.from_line(11))
-    check(random_geometry(3, 9, 12), line, TWO_QUERIES)
+    check(random_geometry(9, 12, seed=3), line, TWO_QUERIES)
 
 
 @pytest.mark.parametrize(
