@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry import Geometry
-from ..geometry._limits import MAX_QUBITS
-from ..geometry._polar import codes_of, symplectic
+from ..geometry._internal import MAX_QUBITS, codes_of, symplectic, system_of
 from ._workers import Stop
 
 # Work counts sweeps times incidences.
@@ -22,8 +21,8 @@ class Annealer:
     """A geometry, with no more than annealing needs, so that it is cheap to send to a worker."""
 
     def __init__(self, geometry: Geometry) -> None:
-        self._points, self._offsets = geometry._points, geometry._offsets
-        self._negative = geometry._signs < 0
+        self._points, self._offsets = system_of(geometry).points, system_of(geometry).offsets
+        self._negative = system_of(geometry).signs < 0
         self._size = geometry.num_points
         labels = geometry.labels or ("",)
         self._num_qubits = len(labels[0])
@@ -83,7 +82,7 @@ class Annealer:
             assert space.labels is not None
             seed = rng.integers(2**32, size=2).tolist()
             values = np.zeros(4**num_qubits, dtype=bool)
-            work = 400 * len(space._points)
+            work = 400 * len(system_of(space).points)
             values[codes_of(space.labels)] = Annealer(space).search(seed, work, 0, Stop(np.inf))[1]
             bits ^= values[codes % 4**num_qubits]
             codes = codes // 4**num_qubits

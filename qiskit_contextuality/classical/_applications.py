@@ -8,6 +8,7 @@ from math import comb
 import numpy as np
 
 from ..geometry import Geometry
+from ..geometry._internal import system_of
 
 _NOT_PROVEN = "It may not be tight, since the degree may exceed the lower bound that it uses."
 _CROWDED = "It may not be tight, since it lets violated contexts share points in any way."
@@ -59,7 +60,7 @@ def classical_bounds(
     """
     lower, players = operator.index(lower), operator.index(players)
     # All +1 violates the negative contexts, and a random assignment half of all on average.
-    most = min(int(np.count_nonzero(geometry._signs < 0)), geometry.num_contexts // 2)
+    most = min(int(np.count_nonzero(system_of(geometry).signs < 0)), geometry.num_contexts // 2)
     if not 0 <= lower <= most:
         raise ValueError(
             f"{lower} is no lower bound on this geometry's degree, which is from 0 to {most}. "
@@ -70,14 +71,16 @@ def classical_bounds(
     note = "" if proven else _NOT_PROVEN
     return {
         "chi": ClassicalBound(Fraction(geometry.num_contexts - 2 * lower), proven, note),
-        "point_line": ClassicalBound(1 - Fraction(lower, len(geometry._points)), proven, note),
+        "point_line": ClassicalBound(
+            1 - Fraction(lower, len(system_of(geometry).points)), proven, note
+        ),
         "line_line": _line_line(geometry, lower, players, note),
     }
 
 
 def _line_line(geometry: Geometry, lower: int, players: int, note: str) -> ClassicalBound:
     """Each context that the points' majority values violate is in the minority at some point."""
-    through = np.bincount(geometry._points)
+    through = np.bincount(system_of(geometry).points)
     through = through[through > 0]
     fewest, lines = int(through.min()), int(through.max())
     if fewest != lines:

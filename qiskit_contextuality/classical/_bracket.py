@@ -8,7 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry import Geometry
-from ..geometry._graph import MAX_GRAPH_EDGES, breadth_first_contexts, component_contexts
+from ..geometry._internal import (
+    MAX_GRAPH_EDGES,
+    breadth_first_contexts,
+    component_contexts,
+    restricted,
+    system_of,
+)
 from ._annealing import Annealer
 from ._decoding import Decoder, suits_decoding
 from ._proof import Proof, certificate
@@ -25,20 +31,23 @@ class Component:
     def __init__(self, whole: Geometry, contexts: NDArray) -> None:
         self.contexts = contexts
         is_whole = len(contexts) == whole.num_contexts
-        if is_whole and np.isin(np.arange(whole.num_points), whole._points, kind="table").all():
+        if (
+            is_whole
+            and np.isin(np.arange(whole.num_points), system_of(whole).points, kind="table").all()
+        ):
             self.geometry, self.points = whole, np.arange(whole.num_points)
         else:
-            self.geometry, self.points = whole._restrict(contexts)
+            self.geometry, self.points = restricted(whole, contexts)
         if (
-            len(self.geometry._points) <= MAX_GRAPH_EDGES
-            and not self.geometry._elimination.is_quick
+            len(system_of(self.geometry).points) <= MAX_GRAPH_EDGES
+            and not system_of(self.geometry).elimination.is_quick
         ):
             # Numbered outwards from one of them, most points of a sparse instance are fixed by
             # lower ones, and all but one of a graph.
             self.contexts = contexts[breadth_first_contexts(self.geometry)]
-            self.geometry, self.points = whole._restrict(self.contexts)
+            self.geometry, self.points = restricted(whole, self.contexts)
         self.bits = np.zeros(self.geometry.num_points, dtype=bool)
-        self.upper = int(np.count_nonzero(self.geometry._signs < 0))
+        self.upper = int(np.count_nonzero(system_of(self.geometry).signs < 0))
         self.proof = Proof()
 
     @property
@@ -64,7 +73,7 @@ class Bracket:
         self._geometry = geometry
         self._components: list[Component] = []
         self.lower = 0
-        self.upper = int(np.count_nonzero(geometry._signs < 0))
+        self.upper = int(np.count_nonzero(system_of(geometry).signs < 0))
 
     def split(self) -> Iterator[Component]:
         """Yield the components, and keep each as it comes."""
@@ -78,7 +87,7 @@ class Bracket:
 
     def offer(self, component: Component, bits: NDArray[np.bool_]) -> None:
         """Recount an assignment of a component, and keep it if it is the best."""
-        level = int(np.count_nonzero(component.geometry._violations(bits)))
+        level = int(np.count_nonzero(system_of(component.geometry).violations(bits)))
         if level < component.upper:
             self.upper -= component.upper - level
             component.bits, component.upper = bits, level

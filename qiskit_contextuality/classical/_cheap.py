@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..geometry import Geometry
+from ..geometry._internal import from_arrays, system_of
 from ._elimination import eliminate
 from ._packing import packing_bound
 from ._proof import Proof
@@ -24,7 +25,7 @@ def cheap_lower_bound(geometry: Geometry) -> int:
 
 def _bound(component: Geometry) -> int:
     proof = Proof()
-    if component._elimination.is_quick:
+    if system_of(component).elimination.is_quick:
         _, proof = eliminate(component)
         # With a single dependency, one violated context mends it.
         if not proof.bound or component.num_contexts == component.rank + 1:
@@ -39,8 +40,12 @@ def _numbered_by_contexts(component: Geometry) -> Geometry:
     """Order the points by a hash of their contexts. Points that tie are interchangeable."""
     keys = np.random.default_rng(0).integers(2**64, size=component.num_contexts, dtype=np.uint64)
     hashes = np.zeros(component.num_points, dtype=np.uint64)
-    np.add.at(hashes, component._points, np.repeat(keys, np.diff(component._offsets)))
+    np.add.at(
+        hashes, system_of(component).points, np.repeat(keys, np.diff(system_of(component).offsets))
+    )
     old = np.argsort(hashes)
-    points = np.argsort(old).astype(np.int32)[component._points]
+    points = np.argsort(old).astype(np.int32)[system_of(component).points]
     labels = component.labels and tuple(component.labels[point] for point in old)
-    return Geometry._from_arrays(points, component._offsets, component._signs, len(old), labels)
+    return from_arrays(
+        points, system_of(component).offsets, system_of(component).signs, len(old), labels
+    )

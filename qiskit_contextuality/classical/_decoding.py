@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry import Geometry
-from ..geometry._gf2 import pack
+from ..geometry._internal import pack, system_of
 from ._enumeration import as_limbs
 from ._workers import Stop
 
@@ -14,22 +14,25 @@ _WORK_BETWEEN_CHECKS = 1 << 24
 
 def suits_decoding(geometry: Geometry) -> bool:
     """Say whether at most half of the contexts depend on the others, in a matrix of modest size."""
-    if not geometry._elimination.is_quick:
+    if not system_of(geometry).elimination.is_quick:
         return False
     nullity = geometry.num_contexts - geometry.rank
-    return 0 < nullity <= geometry.rank and nullity * len(geometry._points) <= _MAX_SET_UP_WORK
+    return (
+        0 < nullity <= geometry.rank
+        and nullity * len(system_of(geometry).points) <= _MAX_SET_UP_WORK
+    )
 
 
 class Decoder:
     """Looks for few contexts whose change of sign makes every dependency even."""
 
     def __init__(self, geometry: Geometry) -> None:
-        dependencies = geometry._elimination.dependencies()
+        dependencies = system_of(geometry).elimination.dependencies()
         self._pivots = np.array([dependency[0] for dependency in dependencies])
         checks = np.zeros((geometry.num_contexts + 1, len(dependencies)), dtype=bool)
         for row, dependency in enumerate(dependencies):
             checks[dependency, row] = True
-            checks[-1, row] = geometry._signs[dependency].prod() < 0
+            checks[-1, row] = system_of(geometry).signs[dependency].prod() < 0
         self._columns = as_limbs([pack(column) for column in checks], len(dependencies))
 
     def search(

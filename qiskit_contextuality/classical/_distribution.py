@@ -3,6 +3,7 @@
 from contextlib import closing
 
 from ..geometry import Geometry
+from ..geometry._internal import system_of
 from ._enumeration import SMALL_WORK, Enumeration, enumeration_work
 from ._workers import Workers
 
@@ -28,7 +29,7 @@ def violation_distribution(geometry: Geometry) -> list[int]:
         >>> violation_distribution(geometries.grid())
         [0, 96, 0, 320, 0, 96, 0]
     """
-    if not geometry._elimination.is_quick or not _is_within_limits(geometry):
+    if not system_of(geometry).elimination.is_quick or not _is_within_limits(geometry):
         raise ValueError(
             f"The exact distribution of {geometry!r} is out of reach: it needs the rank or "
             "L − rank to be at most 35, and less with more than 64 contexts. "

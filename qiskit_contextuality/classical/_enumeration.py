@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry import Geometry
-from ..geometry._gf2 import Span, bits_of, combine, mask_of, pack
+from ..geometry._internal import Span, bits_of, combine, mask_of, pack, system_of
 from ._workers import Stop, Task
 
 # Work counts words times their 64-bit limbs. A core does about 10⁹ a second.
@@ -34,9 +34,11 @@ class Enumeration:
         self._geometry = geometry
         self._length = geometry.num_contexts
         self._is_dual = self._length - geometry.rank < geometry.rank
-        negative = pack(geometry._signs < 0)
+        negative = pack(system_of(geometry).signs < 0)
         if self._is_dual:
-            dependencies = [mask_of(each) for each in geometry._elimination.dependencies()]
+            dependencies = [
+                mask_of(each) for each in system_of(geometry).elimination.dependencies()
+            ]
             odd = [each for each in dependencies if (each & negative).bit_count() & 1]
             even = [each for each in dependencies if each not in odd]
             self._generators = even + [odd[0] ^ each for each in odd[1:]]
@@ -104,9 +106,9 @@ def _krawtchouk(weights: NDArray, length: int) -> Iterator[NDArray]:
 
 def _independent_points(geometry: Geometry) -> tuple[list[int], list[int]]:
     """Return ``rank`` points whose flips are independent, and the contexts that each toggles."""
-    owners = np.repeat(np.arange(geometry.num_contexts), np.diff(geometry._offsets))
-    order = np.argsort(geometry._points)
-    used, starts = np.unique(geometry._points[order], return_index=True)
+    owners = np.repeat(np.arange(geometry.num_contexts), np.diff(system_of(geometry).offsets))
+    order = np.argsort(system_of(geometry).points)
+    used, starts = np.unique(system_of(geometry).points[order], return_index=True)
     span, points, columns = Span(), [], []
     for point, contexts in zip(used.tolist(), np.split(owners[order], starts[1:]), strict=True):
         column = pack(np.bincount(contexts))

@@ -4,8 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry import Geometry
-from ..geometry._dependencies import short_dependencies
-from ..geometry._gf2 import bits_of, dependency_basis, mask_of, pack
+from ..geometry._internal import (
+    bits_of,
+    dependency_basis,
+    mask_of,
+    pack,
+    short_dependencies,
+    system_of,
+)
 
 _MAX_CONTEXTS_AS_A_WHOLE = 3000
 _NEIGHBOURHOOD = 200
@@ -25,9 +31,9 @@ def odd_dependencies(component: Geometry, effort: int) -> set[tuple[int, ...]]:
         for _ in range(min(8 * effort, _MAX_CONTEXTS_AS_A_WHOLE * effort // count)):
             found |= _over_a_basis(component, rng.permutation(count))
     if count > _NEIGHBOURHOOD:
-        by_point = np.argsort(component._points, kind="stable")
-        owners = np.repeat(np.arange(count), np.diff(component._offsets))[by_point]
-        through = np.split(owners, np.cumsum(np.bincount(component._points))[:-1])
+        by_point = np.argsort(system_of(component).points, kind="stable")
+        owners = np.repeat(np.arange(count), np.diff(system_of(component).offsets))[by_point]
+        through = np.split(owners, np.cumsum(np.bincount(system_of(component).points))[:-1])
         rounds = _INCIDENCES_PER_EFFORT * effort * count // (_NEIGHBOURHOOD * len(owners))
         for start in rng.permutation(count)[:rounds].tolist():
             found |= _over_a_basis(component, _around(component, through, start, rng))
@@ -58,6 +64,6 @@ def _over_a_basis(component: Geometry, order: NDArray) -> set[tuple[int, ...]]:
 
 def _odd(component: Geometry, order: NDArray, masks: list[int], most: int) -> set[tuple[int, ...]]:
     """Return the first odd dependencies among masks over the contexts in ``order``."""
-    negative, contexts = pack(component._signs[order] < 0), order.tolist()
+    negative, contexts = pack(system_of(component).signs[order] < 0), order.tolist()
     odd = [mask for mask in masks if (mask & negative).bit_count() & 1][:most]
     return {tuple(sorted(contexts[position] for position in bits_of(mask))) for mask in odd}

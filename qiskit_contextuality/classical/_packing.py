@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from ..geometry import Geometry
-from ..geometry._patterns import PatternFinder
+from ..geometry._internal import PatternFinder
 from ._odd_sets import odd_dependencies
 from ._proof import Piece, Proof
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 
 from ..geometry import Geometry
+from ..geometry._internal import system_of
 
 CERTIFICATE_FORMAT = "qiskit-contextuality/certificate"
 CERTIFICATE_VERSION = 1
@@ -32,7 +33,7 @@ class Proof(NamedTuple):
 
     def rounded(self, geometry: Geometry) -> "Proof":
         """Raise the bound by one if no assignment violates a number of contexts of its parity."""
-        if (parity := geometry._level_parity) is None:
+        if (parity := system_of(geometry).level_parity) is None:
             return self
         return self._replace(bound=self.bound + (self.bound + parity) % 2)
 

@@ -7,6 +7,7 @@ from itertools import count
 
 from numpy.typing import NDArray
 
+from ..geometry._internal import system_of
 from ._bracket import Bracket, Component
 from ._elimination import eliminate
 from ._enumeration import SMALL_WORK, Enumeration, enumeration_work
@@ -63,7 +64,7 @@ class Strategy:
 
     def _start(self, component: Component) -> None:
         geometry = component.geometry
-        if component.is_open and geometry._elimination.is_quick:
+        if component.is_open and system_of(geometry).elimination.is_quick:
             bits, proof = eliminate(geometry)
             self._bracket.offer(component, bits)
             self._bracket.prove(component, proof)
@@ -90,7 +91,9 @@ class Strategy:
                 self._bracket.prove(component, packing_bound(component.geometry, effort))
 
     def _enumerate(self) -> None:
-        ranked = [each for each in self._unproven() if each.geometry._elimination.is_quick]
+        ranked = [
+            each for each in self._unproven() if system_of(each.geometry).elimination.is_quick
+        ]
         for component in sorted(ranked, key=lambda each: enumeration_work(each.geometry)):
             cores = num_cores() if self._workers.is_local else _MOST_CORES_OF_AN_EXECUTOR
             affordable = self._workers.seconds_left * cores * _MOST_WORK_PER_CORE_SECOND
@@ -143,5 +146,7 @@ class Strategy:
 
     def _accept_errors(self, component: Component, result: tuple[int, NDArray]) -> None:
         if result[0] < component.upper:
-            parities = (component.geometry._signs < 0) ^ result[1]
-            self._bracket.offer(component, component.geometry._elimination.solve(parities))
+            parities = (system_of(component.geometry).signs < 0) ^ result[1]
+            self._bracket.offer(
+                component, system_of(component.geometry).elimination.solve(parities)
+            )

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..classical import classical_bounds
 from ..geometry import Geometry
+from ..geometry._internal import system_of
 
 Rows = list[tuple[str, str]]
 
@@ -62,9 +63,12 @@ def witness_rows(geometry: Geometry, assignment: Sequence[int], violated: Sequen
     values = [f"{name}={value:+d}" for name, value in zip(names, assignment, strict=True)]
     contexts = [
         " ".join(
-            names[point] for point in geometry._points[slice(*geometry._offsets[index : index + 2])]
+            names[point]
+            for point in system_of(geometry).points[
+                slice(*system_of(geometry).offsets[index : index + 2])
+            ]
         )
-        + f" (sign {int(geometry._signs[index]):+d})"
+        + f" (sign {int(system_of(geometry).signs[index]):+d})"
         for index in violated[:_MAX_LISTED]
     ]
     return [

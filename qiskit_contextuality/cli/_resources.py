@@ -6,7 +6,7 @@ from argparse import Namespace
 from ..library import grover_circuit, quasi_grover_circuit
 from ..schedules import fixed_beta
 from ..transpiler import compile_search
-from ..transpiler._resources import Resources, baseline_resources, resources_of
+from ..transpiler._internal import Resources, baseline_resources, resources_of
 from ._inputs import backend_from, geometry_from
 from ._report import print_report, print_table
 

@@ -8,7 +8,7 @@ from typing import Any
 from qiskit.providers import JobStatus
 
 from ..experiments import Estimate
-from ..experiments._base import SampledExperiment
+from ..experiments._internal import SampledExperiment
 from ..primitives import LevelSampler
 from ._inputs import backend_from
 from ._main import INTERRUPTED

@@ -1,11 +1,11 @@
 """The two experiments, their analyses, and what a run or a dry run returns."""
 
-from ._data import ContextualityData
-from ._degree import ContextualityDegreeExperiment
-from ._degree_analysis import ContextualityDegreeAnalysis
-from ._estimate import Estimate
-from ._inequality import ContextualityInequalityExperiment
-from ._inequality_analysis import ContextualityInequalityAnalysis
+from ._degree._analysis import ContextualityDegreeAnalysis
+from ._degree._experiment import ContextualityDegreeExperiment
+from ._inequality._analysis import ContextualityInequalityAnalysis
+from ._inequality._experiment import ContextualityInequalityExperiment
+from ._running._data import ContextualityData
+from ._running._estimate import Estimate
 
 __all__ = [
     "ContextualityData",

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import context_sums, ranges
-from ._geometry import Geometry
+from ._geometry import Geometry, system_of
 from ._gf2 import combine, dependency_basis, mask_of
 
 _MAX_BASIS_TO_EXPAND = 12
@@ -41,7 +41,7 @@ def short_dependencies(
     count = geometry.num_contexts
     if count <= 4096 and count - geometry.rank <= _MAX_BASIS_TO_EXPAND:
         found = [0]
-        for dependency in dependency_basis(geometry._masks):
+        for dependency in dependency_basis(system_of(geometry).masks):
             found += [dependency ^ other for other in found]
         return _ordered([mask for mask in found[1:] if mask.bit_count() <= max_size]), max_size
 
@@ -59,7 +59,7 @@ def short_dependencies(
         if matches is None:
             return _ordered(found), size - 1
         masks = map(mask_of, matches.tolist())
-        found += [mask for mask in masks if not combine(geometry._masks, mask)]
+        found += [mask for mask in masks if not combine(system_of(geometry).masks, mask)]
     return _ordered(found), max_size
 
 

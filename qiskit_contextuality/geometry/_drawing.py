@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike, NDArray
 
+from ._geometry import system_of
 from ._graph import incidence_graph
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def draw(geometry: Geometry, assignment: ArrayLike | None, ax: Axes | None) -> F
             "that a picture can show. Draw a subgeometry, such as the violated contexts."
         )
     bits = np.zeros(count, dtype=bool) if assignment is None else geometry._as_bits(assignment)
-    violated = geometry._violations(bits) & (assignment is not None)
+    violated = system_of(geometry).violations(bits) & (assignment is not None)
     negative = geometry._signs < 0
     places = _layout(geometry)
     if ax is None:

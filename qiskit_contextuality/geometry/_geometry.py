@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _gf2, _graph
-from ._arrays import Offsets, Points, context_sums, flatten, renumber, select
-from ._elimination import Elimination
+from . import _graph
+from ._arrays import Offsets, Points, flatten, renumber, select
 from ._isomorphism import is_isomorphic
 from ._pauli import ContextError, context_signs, unsigned_word
+from ._system import LinearSystem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -213,15 +213,15 @@ class Geometry:
     @property
     def rank(self) -> int:
         """The number of independent contexts over GF(2), which is the width of the search."""
-        return self._elimination.rank
+        return self._system.elimination.rank
 
     def violated_contexts(self, assignment: ArrayLike) -> list[int]:
         """Return the indices of the contexts that an assignment of ±1 per point violates."""
-        return np.flatnonzero(self._violations(self._as_bits(assignment))).tolist()
+        return np.flatnonzero(self._system.violations(self._as_bits(assignment))).tolist()
 
     def num_violated(self, assignment: ArrayLike) -> int:
         """Count the contexts that an assignment of ±1 per point violates."""
-        return int(self._violations(self._as_bits(assignment)).sum())
+        return int(self._system.violations(self._as_bits(assignment)).sum())
 
     def subgeometry(self, contexts: Iterable[int]) -> Geometry:
         """Return the contexts with the given indices, and their points numbered as they appear.
@@ -282,13 +282,6 @@ class Geometry:
             )
         return values == -1
 
-    def _violations(self, bits: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """Flag the violated contexts of assignments given as bits along the last axis."""
-        if bits.ndim == 1:
-            return context_sums(self._points, self._offsets, bits) ^ (self._signs < 0)
-        parities = np.bitwise_xor.reduceat(bits[..., self._points], self._offsets[:-1], axis=-1)
-        return parities ^ (self._signs < 0)
-
     @cached_property
     def _context_tuples(self) -> tuple[tuple[int, ...], ...]:
         points = self._points.tolist()
@@ -299,27 +292,8 @@ class Geometry:
         return tuple(self._signs.tolist())
 
     @cached_property
-    def _masks(self) -> list[int]:
-        """Each context as a vector over the points."""
-        return [_gf2.mask_of(context) for context in self.contexts]
-
-    @cached_property
-    def _elimination(self) -> Elimination:
-        return Elimination(self._points, self._offsets)
-
-    @cached_property
-    def _mirror(self) -> int | None:
-        """A set of points whose flip toggles every context, if there is one."""
-        if (np.diff(self._offsets) & 1).all():
-            return (1 << self._num_points) - 1
-        return _gf2.solve(self._masks, [1] * self.num_contexts)
-
-    @cached_property
-    def _level_parity(self) -> int | None:
-        """The parity of ℓ if no flip changes it, as each point lies in evenly many contexts."""
-        if (np.bincount(self._points) & 1).any():
-            return None
-        return int(np.count_nonzero(self._signs < 0)) % 2
+    def _system(self) -> LinearSystem:
+        return LinearSystem(self._points, self._offsets, self._signs, self._num_points)
 
     @cached_property
     def _digest(self) -> str:
@@ -371,6 +345,20 @@ class Geometry:
 
 # Stored experiments name the class by its module, so that must be the public one.
 Geometry.__module__ = "qiskit_contextuality.geometry"
+
+
+def system_of(geometry: Geometry) -> LinearSystem:
+    """Return a geometry's equations, as arrays and bit masks."""
+    return geometry._system
+
+
+def restricted(geometry: Geometry, contexts: NDArray) -> tuple[Geometry, NDArray[np.intp]]:
+    """Return a subgeometry, and the number that each of its points has in the whole."""
+    return geometry._restrict(contexts)
+
+
+#: Builds a geometry from arrays that are known to be valid.
+from_arrays = Geometry._from_arrays
 
 
 def _checked_signs(signs: Iterable[int], count: int) -> NDArray[np.int8]:

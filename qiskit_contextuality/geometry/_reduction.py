@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._geometry import Geometry
+from ._geometry import Geometry, system_of
 from ._gf2 import Span, as_assignment, bits_of, combine, dual_basis, mask_of
 
 # Choosing a light basis takes time quadratic in the number of dependent contexts.
@@ -47,7 +47,7 @@ def reduce_geometry(geometry: Geometry) -> Reduction:
         >>> geometries.grid().num_violated(reduction.lift([1, 1, 1, 1, 1]))
         3
     """
-    masks = geometry._masks
+    masks = system_of(geometry).masks
     span = Span()
     basis = [index for index, mask in enumerate(masks) if span.add(mask)]
     if len(basis) < len(masks) <= _MAX_CONTEXTS_TO_LIGHTEN:
@@ -56,6 +56,11 @@ def reduce_geometry(geometry: Geometry) -> Reduction:
     span = Span(rows)
     contexts = [bits_of(span.coordinates(mask) or 0) for mask in masks]
     return Reduction(Geometry(contexts, geometry.signs), geometry, tuple(dual_basis(rows)))
+
+
+def flips_of(reduction: Reduction) -> list[int]:
+    """Return, for each reduced point, the set of original points that flipping it stands for."""
+    return list(reduction._flips)
 
 
 def _lighten(basis: list[int], coordinates: list[int]) -> list[int]:

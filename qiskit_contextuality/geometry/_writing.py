@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import select
 from ._atomic import write_atomically
-from ._geometry import FORMAT_NAME, FORMAT_VERSION, Geometry
+from ._geometry import FORMAT_NAME, FORMAT_VERSION, Geometry, system_of
 from ._limits import MAX_GRAM_POINTS
 from ._pauli import symplectic_vectors
 from ._reading import Path, checked_format
@@ -61,7 +61,7 @@ def _choose(geometry: Geometry, contexts: str, assignment: ArrayLike | None) -> 
         raise ValueError(f"Choose 'all', 'satisfied' or 'violated' contexts, not {contexts!r}.")
     if assignment is None:
         raise ValueError(f"Give the assignment whose {contexts} contexts are to be written.")
-    violated = geometry._violations(geometry._as_bits(assignment))
+    violated = system_of(geometry).violations(geometry._as_bits(assignment))
     return np.flatnonzero(violated == (contexts == "violated"))
 
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from qiskit.circuit import ControlledGate, Gate, Instruction, Operation, QuantumCircuit
 
-from ..synthesis._structure import add_controls
+from ..synthesis._internal import add_controls
 
 # Gate names are global in Qiskit, so ours are prefixed.
 _PREFIX = "contextuality_"
@@ -30,7 +30,7 @@ class LibraryGate(Gate):
         raise NotImplementedError
 
     def _define(self) -> None:
-        self.definition = padded(self._synthesize("default", 0), self.num_qubits)
+        self.definition = synthesize(self, "default", 0)
 
     def validate_parameter(self, parameter: Any) -> Any:
         """Accept finite angles and parameter expressions."""
@@ -90,7 +90,7 @@ class ControlledLibraryGate(ControlledGate):
         self._define()
 
     def _synthesize(self, method: str, num_clean: int) -> QuantumCircuit:
-        base = padded(self.base_gate._synthesize(method, num_clean), self.base_gate.num_qubits)
+        base = synthesize(self.base_gate, method, num_clean)
         return add_controls(base, self.num_ctrl_qubits)
 
     def _define(self) -> None:
@@ -99,6 +99,23 @@ class ControlledLibraryGate(ControlledGate):
     def inverse(self, annotated: bool = False) -> Operation:
         """Return the inverse under the same controls."""
         return self.base_gate.inverse().control(self.num_ctrl_qubits, self.label, self.ctrl_state)
+
+
+def settings_of(gate: LibraryGate) -> tuple[Any, ...]:
+    """Return the arguments, other than angles, that fix a gate."""
+    return gate._settings
+
+
+def num_written(gate: LibraryGate) -> int:
+    """Return how many of its last qubits a gate may change."""
+    return gate._num_written
+
+
+def synthesize(
+    gate: LibraryGate | ControlledLibraryGate, method: str, num_clean: int
+) -> QuantumCircuit:
+    """Return a gate's circuit by the named method, on its own qubits and any ancillas."""
+    return padded(gate._synthesize(method, num_clean), gate.num_qubits)
 
 
 def padded(circuit: QuantumCircuit, num_qubits: int) -> QuantumCircuit:

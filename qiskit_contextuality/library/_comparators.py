@@ -2,7 +2,7 @@
 
 from qiskit.circuit import QuantumCircuit
 
-from ..synthesis._comparator import (
+from ..synthesis._internal import (
     deciding_bits,
     less_equal,
     less_equal_constant_by_ripple,

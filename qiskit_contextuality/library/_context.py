@@ -2,9 +2,7 @@
 
 from qiskit.circuit import QuantumCircuit
 
-from ..synthesis._comparator import flip_by_parity
-from ..synthesis._phase_polynomial import PhasePolynomial, ladder_network
-from ..synthesis._structure import Angle
+from ..synthesis._internal import Angle, PhasePolynomial, flip_by_parity, ladder_network
 from ._base import LibraryGate, whole_number
 
 
@@ -36,10 +34,6 @@ class ContextPhaseGate(LibraryGate):
     def __init__(self, size: int, sign: int, beta: Angle, *, label: str | None = None) -> None:
         self._settings = _checked(size, sign)
         super().__init__(size, [beta], label)
-
-    def _contexts(self) -> list[tuple[tuple[int, ...], int]]:
-        size, sign = self._settings
-        return [(tuple(range(size)), sign)]
 
     def _synthesize(self, method: str, num_clean: int) -> QuantumCircuit:
         size, sign = self._settings

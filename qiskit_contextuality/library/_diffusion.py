@@ -4,8 +4,7 @@ import math
 
 from qiskit.circuit import QuantumCircuit
 
-from ..synthesis._diffusion import diffusion_by_and_tree
-from ..synthesis._structure import Angle
+from ..synthesis._internal import Angle, diffusion_by_and_tree
 from ._base import LibraryGate, whole_number
 
 

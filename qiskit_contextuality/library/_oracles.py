@@ -5,11 +5,17 @@ import math
 from qiskit.circuit import QuantumCircuit
 
 from ..geometry import Geometry
-from ..synthesis._parity_network import closed_network
-from ..synthesis._phase_polynomial import PhasePolynomial, ladder_network
-from ..synthesis._structure import Angle
-from ..synthesis._threshold import adder_count, fourier_count, threshold_oracle
-from ._base import LibraryGate, whole_number
+from ..synthesis._internal import (
+    Angle,
+    PhasePolynomial,
+    adder_count,
+    closed_network,
+    fourier_count,
+    ladder_network,
+    threshold_oracle,
+)
+from ._base import LibraryGate, settings_of, whole_number
+from ._context import ContextPhaseGate
 
 
 class ViolationPhaseGate(LibraryGate):
@@ -31,10 +37,6 @@ class ViolationPhaseGate(LibraryGate):
     def __init__(self, geometry: Geometry, beta: Angle, *, label: str | None = None) -> None:
         self._settings = (checked_geometry(geometry),)
         super().__init__(geometry.num_points, [beta], label)
-
-    def _contexts(self) -> list[tuple[tuple[int, ...], int]]:
-        [geometry] = self._settings
-        return list(zip(geometry.contexts, geometry.signs, strict=True))
 
     def _synthesize(self, method: str, num_clean: int) -> QuantumCircuit:
         polynomial = PhasePolynomial.of_violations(self._settings[0], self.params[0])
@@ -74,6 +76,17 @@ class ThresholdOracleGate(LibraryGate):
                 key=lambda each: each.circuit.num_nonlocal_gates(),
             )
         return threshold_oracle(count, threshold, self.params[0])
+
+
+def phased_contexts(
+    gate: ContextPhaseGate | ViolationPhaseGate,
+) -> list[tuple[tuple[int, ...], int]]:
+    """Return the points and the sign of each context whose violation a gate gives its angle."""
+    if isinstance(gate, ContextPhaseGate):
+        size, sign = settings_of(gate)
+        return [(tuple(range(size)), sign)]
+    [geometry] = settings_of(gate)
+    return list(zip(geometry.contexts, geometry.signs, strict=True))
 
 
 def checked_geometry(geometry: Geometry) -> Geometry:

@@ -2,8 +2,7 @@
 
 from qiskit.circuit import Operation, QuantumCircuit
 
-from ..synthesis._adder_tree import popcount_by_adders
-from ..synthesis._fourier import popcount_by_fourier
+from ..synthesis._internal import popcount_by_adders, popcount_by_fourier
 from ._base import LibraryGate, whole_number
 
 

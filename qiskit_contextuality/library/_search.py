@@ -7,8 +7,7 @@ from qiskit.circuit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
 from ..geometry import Geometry
 from ..schedules import Schedule
-from ..synthesis._reference import reference_grover, reference_quasi_grover
-from ..synthesis._structure import Angle
+from ..synthesis._internal import Angle, reference_grover, reference_quasi_grover
 from ._base import whole_number
 from ._diffusion import DiffusionGate
 from ._oracles import ThresholdOracleGate, ViolationPhaseGate, checked_geometry

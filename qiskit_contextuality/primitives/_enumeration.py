@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry import Geometry, reduce_geometry
-from ..geometry._gf2 import unpack_rows
+from ..geometry._internal import flips_of, system_of, unpack_rows
 
 MAX_RANK = 26
 
@@ -28,16 +28,19 @@ class Levels:
         reduced = reduction.geometry
         # The Walsh–Hadamard transform of the signed contexts is L − 2ℓ at every assignment.
         spectrum = np.zeros(1 << reduced.num_points, np.min_scalar_type(-2 * reduced.num_contexts))
-        np.add.at(spectrum, reduced._masks, reduced.signs)
+        np.add.at(spectrum, system_of(reduced).masks, reduced.signs)
         for position in range(reduced.num_points):
             low, high = np.moveaxis(spectrum.reshape(-1, 2, 1 << position), 1, 0)
             low[...], high[...] = low + high, low - high
         levels = (reduced.num_contexts - spectrum.astype(np.int32)) // 2
         self.counts = np.bincount(levels, minlength=reduced.num_contexts + 1)
         self._sorted = np.argsort(-spectrum, kind="stable").astype(np.uint32)
-        basis = [geometry._masks[reduced._masks.index(1 << j)] for j in range(reduced.num_points)]
+        basis = [
+            system_of(geometry).masks[system_of(reduced).masks.index(1 << j)]
+            for j in range(reduced.num_points)
+        ]
         self._basis = unpack_rows(basis, geometry.num_points)
-        self._flips = unpack_rows(reduction._flips, geometry.num_points)
+        self._flips = unpack_rows(flips_of(reduction), geometry.num_points)
 
     def draw(self, levels: NDArray[np.int64], rng: np.random.Generator) -> NDArray[np.bool_]:
         """Return a uniformly random assignment, as bits, for each of the given levels."""

@@ -16,7 +16,8 @@ from qiskit.primitives import (
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 
 from ..library import DiffusionGate, ThresholdOracleGate
-from ..schedules._evolution import evolve, phase_oracles, threshold_oracles
+from ..library._internal import settings_of
+from ..schedules._internal import evolve, phase_oracles, threshold_oracles
 from ._enumeration import check_enumerable, levels_of
 from ._recognition import RecognizedSearch, recognize
 
@@ -100,7 +101,7 @@ def _sample(search: RecognizedSearch, shots: int, rng: np.random.Generator) -> N
         if isinstance(gate, DiffusionGate):
             phases[step] = angle
         elif isinstance(gate, ThresholdOracleGate):
-            oracles[step] = threshold_oracles(angle, size, gate._settings[1])
+            oracles[step] = threshold_oracles(angle, size, settings_of(gate)[1])
         else:
             oracles[step] = phase_oracles(angle, size)
     shares = levels.counts / levels.counts.sum()

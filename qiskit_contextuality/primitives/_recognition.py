@@ -7,6 +7,7 @@ from qiskit.circuit.library import HGate
 
 from ..geometry import Geometry
 from ..library import DiffusionGate, ThresholdOracleGate, ViolationPhaseGate
+from ..library._internal import settings_of
 
 
 @dataclass
@@ -38,7 +39,7 @@ def recognize(circuit: QuantumCircuit) -> RecognizedSearch:
                 raise _refusal("has a diffusion that is not on exactly the qubits with Hadamards")
             search.gates.append(gate)
         elif isinstance(gate, ViolationPhaseGate | ThresholdOracleGate):
-            geometry = gate._settings[0]
+            geometry = settings_of(gate)[0]
             points = qubits[: geometry.num_points]
             if set(points) != set(uniform):
                 raise _refusal(

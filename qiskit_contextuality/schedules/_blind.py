@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from ..geometry import Geometry
-from ..geometry._dependencies import short_dependencies
-from ..geometry._gf2 import pack
+from ..geometry._internal import pack, short_dependencies, system_of
 from ._evolution import Floats, normalized
 from ._paper import binomial_distribution
 
@@ -33,7 +32,7 @@ def blind_distribution(geometry: Geometry, *, lower_bound: int = 0) -> Floats:
     if not possible.any():
         raise ValueError(f"{lower_bound} is no lower bound: it leaves this geometry no level.")
     dependencies, complete = short_dependencies(geometry, min(_MOMENTS, size))
-    negative = pack(geometry._signs < 0)
+    negative = pack(system_of(geometry).signs < 0)
     # By the MacWilliams identity, these signed counts are the means of Krawtchouk polynomials.
     moments = np.zeros(_MOMENTS + 1)
     for dependency in dependencies:
@@ -43,17 +42,17 @@ def blind_distribution(geometry: Geometry, *, lower_bound: int = 0) -> Floats:
     features = (_krawtchouk(size, len(orders))[1:, possible].T - moments[list(orders)]) / norms
     shares = np.zeros(size + 1)
     shares[possible] = _tilt(normalized(binomial_distribution(size))[possible], features)
-    return (shares + shares[::-1]) / 2 if geometry._mirror is not None else shares
+    return (shares + shares[::-1]) / 2 if system_of(geometry).mirror is not None else shares
 
 
 def possible_levels(geometry: Geometry, lower_bound: int) -> np.ndarray:
     """Flag the levels that a lower bound, the mirror symmetry and the parity of ℓ leave open."""
     levels = np.arange(geometry.num_contexts + 1)
     possible = levels >= lower_bound
-    if geometry._mirror is not None:
+    if system_of(geometry).mirror is not None:
         possible &= possible[::-1]
-    if geometry._level_parity is not None:
-        possible &= levels % 2 == geometry._level_parity
+    if system_of(geometry).level_parity is not None:
+        possible &= levels % 2 == system_of(geometry).level_parity
     return possible
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
 
-from ..geometry._gf2 import bits_of
+from ..geometry._internal import bits_of
 from ._fourier import add_violations, fourier_transform
 from ._structure import conjugate
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from qiskit.circuit import QuantumCircuit
 
-from ..geometry._gf2 import bits_of
+from ..geometry._internal import bits_of
 from ._parity_network import Network, closed_network
 from ._phase_polynomial import PhasePolynomial
 from ._structure import conjugate

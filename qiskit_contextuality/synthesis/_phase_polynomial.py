@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from qiskit.circuit import QuantumCircuit
 
 from ..geometry import Geometry
-from ..geometry._gf2 import bits_of
+from ..geometry._internal import bits_of, system_of
 from ._parity_network import Network, closed_network
 from ._structure import Angle, numeric
 
@@ -33,7 +33,7 @@ class PhasePolynomial:
     def of_violations(cls, geometry: Geometry, beta: Angle) -> "PhasePolynomial":
         """Return β times the number of violated contexts."""
         polynomial = cls()
-        for parity, sign in zip(geometry._masks, geometry.signs, strict=True):
+        for parity, sign in zip(system_of(geometry).masks, geometry.signs, strict=True):
             polynomial.add(parity, beta, sign)
         return polynomial
 

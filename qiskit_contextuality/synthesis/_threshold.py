@@ -4,6 +4,7 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 
 from ..geometry import Geometry
+from ..geometry._internal import system_of
 from ._adder_tree import Count, count_by_adders
 from ._fourier import count_from_zero
 from ._phase_polynomial import PhasePolynomial
@@ -14,14 +15,16 @@ def fourier_count(geometry: Geometry) -> Count:
     """Count in the fewest qubits: the points and a counter."""
     size = geometry.num_contexts.bit_length()
     counter = range(geometry.num_points, geometry.num_points + size)
-    circuit = count_from_zero(geometry._masks, geometry.signs, counter)
+    circuit = count_from_zero(system_of(geometry).masks, geometry.signs, counter)
     return Count(circuit, list(counter), [1 << position for position in range(size)], 0)
 
 
 def adder_count(geometry: Geometry) -> Count:
     """Count in the fewest gates, with up to two ancillas per context."""
     # A phase on three bits costs less than one more adder and its inverse.
-    return count_by_adders(geometry.num_points, geometry._masks, geometry.signs, stop_at=3)
+    return count_by_adders(
+        geometry.num_points, system_of(geometry).masks, geometry.signs, stop_at=3
+    )
 
 
 def threshold_phase(count: Count, threshold: int, phase: Angle) -> QuantumCircuit:

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 from .._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from ._compiled import CompiledSearch
-    from ._compiler import compile_search
-    from ._fold_comparators import FoldComparators
-    from ._merge_phases import MergeBetaPhases
-    from ._pair_popcounts import PairPopcountAdders
+    from ._passes._fold_comparators import FoldComparators
+    from ._passes._merge_phases import MergeBetaPhases
+    from ._passes._pair_popcounts import PairPopcountAdders
+    from ._search._compiled import CompiledSearch
+    from ._search._compiler import compile_search
 
 __all__ = [
     "CompiledSearch",
@@ -22,10 +22,10 @@ __all__ = [
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        "CompiledSearch": "_compiled",
-        "FoldComparators": "_fold_comparators",
-        "MergeBetaPhases": "_merge_phases",
-        "PairPopcountAdders": "_pair_popcounts",
-        "compile_search": "_compiler",
+        "CompiledSearch": "_search._compiled",
+        "FoldComparators": "_passes._fold_comparators",
+        "MergeBetaPhases": "_passes._merge_phases",
+        "PairPopcountAdders": "_passes._pair_popcounts",
+        "compile_search": "_search._compiler",
     },
 )

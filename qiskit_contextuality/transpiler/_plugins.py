@@ -34,7 +34,7 @@ class DefaultSynthesis(HighLevelSynthesisPlugin):
         **options: Any,
     ) -> QuantumCircuit | None:
         """Return a circuit, or ``None`` for a foreign gate or too few clean ancillas."""
-        from ..library._base import ControlledLibraryGate, LibraryGate, padded
+        from ..library._internal import ControlledLibraryGate, LibraryGate, synthesize
 
         gate = high_level_object
         if not isinstance(gate, LibraryGate | ControlledLibraryGate):
@@ -45,7 +45,7 @@ class DefaultSynthesis(HighLevelSynthesisPlugin):
         # A simulator applies wide gates directly, and every ancilla would double its memory.
         if self.method == "default" and target is not None and "mcphase" in target:
             num_clean = 0
-        circuit = padded(gate._synthesize(self.method, num_clean), gate.num_qubits)
+        circuit = synthesize(gate, self.method, num_clean)
         return circuit if circuit.num_qubits <= gate.num_qubits + num_clean else None
 
 

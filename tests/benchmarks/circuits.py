@@ -11,8 +11,8 @@ from qiskit_ibm_runtime.fake_provider import FakeKingston, FakeMarrakesh
 
 from qiskit_contextuality import geometries, library, schedules
 from qiskit_contextuality.transpiler import compile_search
-from qiskit_contextuality.transpiler._device import device_for
-from qiskit_contextuality.transpiler._resources import baseline_resources, resources_of
+from qiskit_contextuality.transpiler._search._resources import baseline_resources, resources_of
+from qiskit_contextuality.transpiler._target._device import device_for
 from tests.benchmarks.tables import duration, section, timed
 from tests.support import cx_count, holding
 

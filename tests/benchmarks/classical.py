@@ -18,6 +18,7 @@ from qiskit_contextuality import Geometry, geometries
 from qiskit_contextuality.classical import solve_degree, verify_certificate, violation_distribution
 from qiskit_contextuality.classical._workers import num_cores
 from qiskit_contextuality.geometry import reduce_geometry
+from qiskit_contextuality.geometry._internal import system_of
 from tests.benchmarks.tables import duration, section, timed
 from tests.geometry import oracles
 
@@ -150,16 +151,18 @@ def _qontextium(binary, arguments, target):
 
 def _descent(geometry, seconds):
     """Return the best of steepest descents from random starts."""
-    ones = np.ones(len(geometry._points), dtype=np.int32)
-    by_point = sparse.csr_array((ones, geometry._points, geometry._offsets)).T.tocsr()
+    ones = np.ones(len(system_of(geometry).points), dtype=np.int32)
+    by_point = sparse.csr_array(
+        (ones, system_of(geometry).points, system_of(geometry).offsets)
+    ).T.tocsr()
     rng = np.random.default_rng(0)
     best, deadline = geometry.num_contexts, time.perf_counter() + seconds
     while time.perf_counter() < deadline:
-        scores = 1 - 2 * geometry._violations(rng.random(geometry.num_points) < 0.5)
+        scores = 1 - 2 * system_of(geometry).violations(rng.random(geometry.num_points) < 0.5)
         costs = by_point @ scores
         while costs[point := costs.argmin()] < 0:
             contexts = by_point.indices[by_point.indptr[point] : by_point.indptr[point + 1]]
-            members = geometry._points.reshape(-1, 3)[contexts]
+            members = system_of(geometry).points.reshape(-1, 3)[contexts]
             np.subtract.at(costs, members.ravel(), 2 * np.repeat(scores[contexts], 3))
             scores[contexts] *= -1
         best = min(best, np.count_nonzero(scores < 0))
@@ -209,7 +212,7 @@ def _count_in_numpy(geometry):
     reduced = reduce_geometry(geometry).geometry
     states = np.arange(2**reduced.num_points, dtype=np.uint32)
     levels = np.zeros(len(states), dtype=np.uint8)
-    for mask, sign in zip(reduced._masks, reduced.signs, strict=True):
+    for mask, sign in zip(system_of(reduced).masks, reduced.signs, strict=True):
         levels += np.bitwise_count(states & mask) & 1 ^ (sign < 0)
     return np.bincount(levels)
 

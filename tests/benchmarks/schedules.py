@@ -8,7 +8,7 @@ import numpy as np
 
 from qiskit_contextuality import ContextualityDegreeExperiment, LevelSampler, geometries, schedules
 from qiskit_contextuality.classical import solve_degree, violation_distribution
-from qiskit_contextuality.experiments._rounds import read_rounds
+from qiskit_contextuality.experiments._degree._rounds import read_rounds
 from qiskit_contextuality.schedules._evolution import normalized, target_levels
 from qiskit_contextuality.schedules._optimizer import greedy_payoffs
 from tests.benchmarks.tables import duration, section, timed

@@ -9,7 +9,7 @@ from qiskit_ibm_runtime.accounts import AccountNotFoundError
 from qiskit_contextuality import Geometry, geometries
 from qiskit_contextuality.classical import verify_certificate
 from qiskit_contextuality.cli import main
-from qiskit_contextuality.experiments._submission import Submitter
+from qiskit_contextuality.experiments._running._submission import Submitter
 
 SQUARE = "XI,IX,XX\nIZ,ZI,ZZ\nXZ,ZX,YY\nXI,IZ,XZ\nIX,ZI,ZX\nXX,ZZ,YY\n"
 

@@ -12,7 +12,7 @@ from qiskit_contextuality import (
     geometries,
 )
 from qiskit_contextuality.experiments import _degree, _evidence
-from qiskit_contextuality.experiments._rounds import read_rounds
+from qiskit_contextuality.experiments._degree._rounds import read_rounds
 from tests.experiments.doubles import JunkSampler, quiet, results, rounds_of
 from tests.geometry.oracles import random_geometry, renumbered
 from tests.support import all_levels

@@ -19,9 +19,9 @@ from qiskit_contextuality import (
     geometries,
     schedules,
 )
-from qiskit_contextuality.experiments._rehearsal import noisy_simulator
-from qiskit_contextuality.experiments._submission import Submitter
-from qiskit_contextuality.transpiler._compiled import active_qubits
+from qiskit_contextuality.experiments._running._rehearsal import noisy_simulator
+from qiskit_contextuality.experiments._running._submission import Submitter
+from qiskit_contextuality.transpiler._search._compiled import active_qubits
 from tests.experiments.doubles import Device, JunkSampler, StrictSampler, quiet, results
 from tests.geometry.oracles import random_geometry
 from tests.support import all_levels

@@ -5,7 +5,7 @@ import pytest
 from qiskit_aer import AerSimulator
 
 from qiskit_contextuality import ContextualityDegreeExperiment, Schedule, geometries
-from qiskit_contextuality.experiments._statistics import Comparison
+from qiskit_contextuality.experiments._degree._statistics import Comparison
 from tests.experiments.doubles import JunkSampler, quiet, results
 from tests.geometry.oracles import random_geometry
 from tests.support import all_levels

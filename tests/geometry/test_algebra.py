@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from qiskit_contextuality import Geometry, geometries
 from qiskit_contextuality.geometry import _gf2, reduce_geometry
 from qiskit_contextuality.geometry._dependencies import short_dependencies
+from qiskit_contextuality.geometry._internal import system_of
 from tests.geometry import oracles
 from tests.geometry.strategies import instances, quick
 
@@ -41,7 +42,7 @@ def test_solve_finds_a_solution_whenever_there_is_one(rows, pattern):
 @given(instances())
 def test_elimination_on_small_instances(geometry):
     matrix = oracles.incidence(geometry)
-    dependencies = geometry._elimination.dependencies()
+    dependencies = system_of(geometry).elimination.dependencies()
     assert geometry.rank == oracles.dense_rank(geometry) == len(matrix) - len(dependencies)
     assert not any((matrix[each].sum(axis=0) % 2).any() for each in dependencies)
 
@@ -58,8 +59,10 @@ def test_rank_counts_a_context_that_sampling_passes_over():
 @given(instances(max_points=6))
 def test_mirror_exists_exactly_when_a_flip_toggles_everything(geometry):
     flips = range(2**geometry.num_points)
-    mirrors = [x for x in flips if all((x & mask).bit_count() % 2 for mask in geometry._masks)]
-    assert geometry._mirror in (mirrors or [None])
+    mirrors = [
+        x for x in flips if all((x & mask).bit_count() % 2 for mask in system_of(geometry).masks)
+    ]
+    assert system_of(geometry).mirror in (mirrors or [None])
 
 
 @quick
@@ -81,7 +84,7 @@ def dependencies_by_trial(geometry, max_size):
         for size in range(1, max_size + 1)
         for chosen in combinations(range(geometry.num_contexts), size)
     )
-    return sorted(mask for mask in sets if not _gf2.combine(geometry._masks, mask))
+    return sorted(mask for mask in sets if not _gf2.combine(system_of(geometry).masks, mask))
 
 
 @pytest.mark.parametrize(("points", "contexts", "size"), [(6, 20, 3), (7, 20, 2), (8, 12, 3)])

@@ -10,10 +10,10 @@ from qiskit_aer import AerSimulator
 from qiskit_ibm_runtime.fake_provider import FakeBrisbane, FakeFractionalBackend, FakeGuadalupeV2
 
 from qiskit_contextuality import Schedule, geometries, schedules
-from qiskit_contextuality.experiments._rehearsal import without_idle_qubits
+from qiskit_contextuality.experiments._running._rehearsal import without_idle_qubits
 from qiskit_contextuality.library import grover_circuit, quasi_grover_circuit
 from qiskit_contextuality.transpiler import compile_search
-from qiskit_contextuality.transpiler._compiled import active_qubits
+from qiskit_contextuality.transpiler._search._compiled import active_qubits
 from tests.geometry.oracles import random_geometry
 from tests.support import angles, level_shares, small_geometries
 

@@ -1,0 +1,169 @@
+"""What the rounds so far say: a model of the levels, and the chance of a missed one."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.stats import chi2
+
+from ...geometry import Geometry
+from ...geometry._internal import system_of
+from ...schedules import blind_distribution
+from ...schedules._internal import Floats, possible_levels
+from ._rounds import Round, witnessing_levels
+
+# A level is rare if the controls should show it fewer times than this.
+_RARE = 10
+# The prior weighs as so many sightings, so that a few real ones overrule it.
+_PRIOR_SIGHTINGS = 0.03
+# How far, in total variation beyond shot noise, a round may stray from the model and still count.
+_TOLERATED_MISFIT = 0.15
+
+
+class Evidence:
+    """The state of a blind search. Nothing here looks at an assignment that was not measured."""
+
+    def __init__(self, geometry: Geometry, lower_bound: int, rounds: Sequence[Round]) -> None:
+        self.geometry = geometry
+        self.rounds = rounds
+        self._prior = _prior(geometry, lower_bound)
+        #: The least share that a level can have without being empty.
+        self.least_share = 2.0 ** -min(geometry.rank, 1000)
+        self.best = min((each.best for each in rounds), default=geometry.num_contexts + 1)
+        possible = np.flatnonzero(possible_levels(geometry, lower_bound))
+        #: The levels below the best that are not ruled out.
+        self.open_levels: list[int] = possible[possible < self.best].tolist()
+
+    def _folded(self, values: Floats) -> Floats:
+        return values if system_of(self.geometry).mirror is None else values + values[::-1]
+
+    def _balanced(self, counts: Floats) -> Floats:
+        """Share counts evenly between mirror levels: a search of half the space does not."""
+        return counts if system_of(self.geometry).mirror is None else self._folded(counts) / 2
+
+    @cached_property
+    def shares(self) -> Floats:
+        """The share of each level: the prior, updated by the shots as Poisson counts."""
+        if not self.rounds:
+            return self._prior
+        controls = self._balanced(np.vstack([each.control for each in self.rounds]).sum(axis=0))
+        seen = self.sightings > 0
+        prior = np.where(seen, np.maximum(self._prior, self.least_share), self._prior)
+        rare = np.maximum(prior * controls.sum(), controls) < _RARE
+        # A long schedule needs the common levels to better than shot noise, which the exact
+        # moments give. So those follow the shots only once the shots refute the prior.
+        learned = rare if _agrees(controls, prior) else prior > 0
+        counts = controls + _PRIOR_SIGHTINGS * (prior > 0)
+        shots = controls.sum() + _PRIOR_SIGHTINGS / np.maximum(prior, 1e-300)
+        shares = prior
+        for each in self.rounds:
+            gains = each.plan.noisy_gains(shares, each.fidelity)
+            # A suppressed level tells of the model's faults, and a saturated one of nothing.
+            telling = rare & (gains > 2) & (self._folded(gains * shares) < 0.3)
+            hits, size = each.amplified.sum(axis=0), each.amplified.sum()
+            # Amplification is a rotation: it is the angle that grows with the share.
+            observed = np.clip(self._folded(hits) / size, 1e-12, 1)
+            counts = counts + telling * hits * np.arcsin(np.sqrt(observed)) ** 2 / observed
+            shots = shots + telling * gains * size
+            shares = np.where(learned, self._folded(counts) / self._folded(shots), prior)
+            shares = np.where(seen, np.maximum(shares, self.least_share), shares)
+            shares /= shares.sum()
+        return shares
+
+    @cached_property
+    def sightings(self) -> Floats:
+        """How many shots have witnessed each level."""
+        histograms = np.vstack([each.amplified + each.control for each in self.rounds])
+        return self._folded(histograms.sum(axis=0))
+
+    @property
+    def expected_degree(self) -> int:
+        """The lowest level up to which the model expects an assignment."""
+        return int(np.argmax(np.cumsum(self.shares) >= self.least_share / 2))
+
+    @cached_property
+    def known_shares(self) -> Floats:
+        """The shares if nothing lies below the best level."""
+        shares = self.shares.copy()
+        for level in self.open_levels:
+            shares[witnessing_levels(self.geometry, level)] = 0
+        return shares / shares.sum()
+
+    def fits_model(self, finished: Round) -> bool:
+        """Say whether a round's amplified shots look as the model says they should."""
+        observed = self._balanced(finished.amplified.sum(axis=0))
+        expected = finished.plan.predicted(self.shares, finished.fidelity)
+        shot_noise = np.sqrt(expected / observed.sum()).sum() / 2
+        misfit = np.abs(observed / observed.sum() - expected).sum() / 2
+        return bool(misfit <= shot_noise + _TOLERATED_MISFIT)
+
+    def miss_chances(self, trust: float = 1.0) -> dict[int, float]:
+        """For each open level, the chance that every shot would have missed an assignment there.
+
+        ``trust`` scales the fidelity of the amplified shots.
+        """
+        mirrors = 1 if system_of(self.geometry).mirror is None else 2
+        by_controls = math.prod(
+            (1 - each.distinct_controls * self.least_share) ** mirrors for each in self.rounds
+        )
+        exponents = np.zeros(self.geometry.num_contexts + 1)
+        for each in self.rounds:
+            if each.plan.threshold is None and self.fits_model(each):
+                hit = self._folded(each.plan.gains(self.known_shares)) * self.least_share
+                exponents += trust * each.fidelity * each.amplified.sum() * np.minimum(hit, 1)
+        by_thresholds = self._missed_by_thresholds(trust)
+        return {
+            level: by_controls * by_thresholds * math.exp(-exponents[level])
+            for level in self.open_levels
+        }
+
+    def _missed_by_thresholds(self, trust: float) -> float:
+        """Take the worst case over the number of better assignments, which needs no model."""
+        rounds = [
+            each
+            for each in self.rounds
+            if each.plan.threshold is not None
+            and max(self.open_levels, default=0) <= each.plan.threshold < self.best
+        ]
+        if not rounds:
+            return 1.0
+        turns = [2 * len(each.plan.schedule) + 1 for each in rounds]
+        angles = np.arange(math.asin(math.sqrt(self.least_share)), math.pi / 2, 0.01 / max(turns))
+        exponents = sum(
+            trust * each.fidelity * each.amplified.sum() * np.sin(turn * angles) ** 2
+            for each, turn in zip(rounds, turns, strict=True)
+        )
+        # Where a search overshoots, the better assignments are many, and the controls see more
+        # than the one that is allowed for elsewhere.
+        tried = sum(each.distinct_controls for each in self.rounds)
+        return math.exp(-np.min(exponents + tried * (np.sin(angles) ** 2 - self.least_share)))
+
+    def confidence(self) -> float:
+        """Return the chance that a lower level, had there been one, would have shown itself.
+
+        Amplified shots count only as far as a confirming round showed that amplification works.
+        """
+        trust = 0.0
+        if self.rounds and (last := self.rounds[-1]).plan.purpose == "confirm":
+            levels = witnessing_levels(self.geometry, self.best)
+            chance = self.known_shares[levels].sum()
+            promised = last.plan.predicted(self.known_shares, last.fidelity)[levels].sum() - chance
+            hits, shots = last.amplified[:, levels].sum(), last.amplified.sum()
+            delivered = (hits - math.sqrt(hits * (1 - hits / shots))) / shots - chance
+            if promised > 2 * math.sqrt(chance / shots):
+                trust = float(np.clip(delivered / promised, 0, 1))
+        return 1 - max(self.miss_chances(trust).values(), default=0.0)
+
+
+@lru_cache(maxsize=8)
+def _prior(geometry: Geometry, lower_bound: int) -> Floats:
+    shares = blind_distribution(geometry, lower_bound=lower_bound)
+    return np.where(possible_levels(geometry, lower_bound), np.maximum(shares, 1e-250), 0)
+
+
+def _agrees(counts: Floats, shares: Floats) -> bool:
+    expected = shares * counts.sum()
+    common = expected >= 5
+    statistic = ((counts - expected)[common] ** 2 / expected[common]).sum()
+    return bool(chi2.sf(statistic, max(common.sum(), 1)) > 1e-3)

@@ -1,0 +1,61 @@
+"""The figures of a search."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+from qiskit_experiments.framework import FigureData
+
+from .._reporting._canvas import BLUE, GRAY, INK, RED, canvas, finished
+from ._rounds import Round
+from ._statistics import Comparison
+
+
+def plot_levels(comparison: Comparison | None, last: Round, degree: int, ran_on: str) -> FigureData:
+    """Plot the share of shots at each level: amplified, control and predicted."""
+    source = comparison.source if comparison else last
+    shown = comparison or last
+    figure, axes = canvas("Violated contexts ℓ", "Share of shots")
+    levels = np.arange(len(source.predicted))
+    for shift, histograms, colour, label in (
+        (-0.2, shown.amplified, BLUE, "amplified"),
+        (0.2, shown.control, GRAY, "control"),
+    ):
+        shots = histograms.sum()
+        shares = histograms.sum(axis=0) / shots
+        errors = np.sqrt(shares * (1 - shares) / shots)
+        if len(histograms) > 2:
+            by_offset = histograms / histograms.sum(axis=1, keepdims=True)
+            errors = np.maximum(errors, by_offset.std(axis=0, ddof=1) / np.sqrt(len(histograms)))
+        errors = np.where(shares > 0, errors, np.nan)
+        axes.bar(levels + shift, shares, 0.4, yerr=errors, color=colour, ecolor=INK, label=label)
+    likely = source.predicted > 1e-3
+    axes.plot(
+        levels[likely] - 0.2,
+        source.predicted[likely],
+        "D",
+        color=RED,
+        ms=4,
+        label="predicted blind",
+    )
+    occupied = np.flatnonzero((shown.amplified + shown.control).any(axis=0))
+    axes.set_xlim(min(occupied[0], degree) - 1.5, occupied[-1] + 1.5)
+    axes.xaxis.set_major_locator(MaxNLocator(nbins=16, integer=True))
+    queries = len(source.plan.schedule)
+    title = f"d ≤ {degree}: {queries} quer{'y' if queries == 1 else 'ies'} on {ran_on}"
+    return finished(figure, axes, title, "levels")
+
+
+def plot_bounds(rounds: Sequence[Round], lower_bound: int) -> FigureData:
+    """Plot the best witnessed bound after each round, above the proven lower bound."""
+    figure, axes = canvas("Round", "Violated contexts ℓ")
+    numbers, bests = np.arange(1, len(rounds) + 1), [each.best for each in rounds]
+    axes.step(
+        numbers, np.minimum.accumulate(bests), "o-", where="post", color=BLUE, label="best so far"
+    )
+    axes.plot(numbers, bests, "x", color=INK, label="best of the round")
+    axes.axhline(lower_bound, color=RED, linestyle="--", zorder=1, label="proven lower bound")
+    axes.set(xlim=(0.5, len(rounds) + 0.5), ylim=(lower_bound - 1.2, max(bests) + 1.2))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    return finished(figure, axes, "Bounds on the degree", "bounds")

@@ -1,0 +1,63 @@
+"""The phase search of a symmetric geometry on one qubit less.
+
+If some flip of points toggles every context, then fixing one context's value leaves exactly one of
+each assignment and its mirror, and either witnesses the degree. On that half the mean amplitude
+is no longer real, but a diffusion phase other than π makes up for it: every level gets the
+amplitude that it has in the full search.
+"""
+
+from collections import Counter
+
+import numpy as np
+
+from ...geometry import Geometry, reduce_geometry
+from ...geometry._internal import combine, flips_of
+from ...schedules import Schedule, blind_distribution
+from ...schedules._internal import Floats, evolve, phase_oracles
+from ...transpiler._internal import CompiledSearch
+
+
+class HalfSpace:
+    """The assignments of a symmetric geometry, of rank 2 or more, with one variable at +1.
+
+    Attributes:
+        geometry: The geometry on the other variables.
+        tilt: For each level, its share of the half over its share of the whole, by blind models.
+    """
+
+    def __init__(self, whole: Geometry) -> None:
+        reduction = reduce_geometry(whole)
+        reduced = reduction.geometry
+        # Fixing the busiest variable shortens the most contexts.
+        [(fixed, _)] = Counter(p for context in reduced.contexts for p in context).most_common(1)
+        rows = [
+            ([point - (point > fixed) for point in context if point != fixed], sign)
+            for context, sign in zip(reduced.contexts, reduced.signs, strict=True)
+        ]
+        kept = [row for row in rows if row[0]]
+        self.geometry = Geometry([context for context, _ in kept], [sign for _, sign in kept])
+        self._flips = [flips for point, flips in enumerate(flips_of(reduction)) if point != fixed]
+        self._num_points = whole.num_points
+        always_violated = rows.count(([], -1))
+        padding = (always_violated, len(rows) - len(kept) - always_violated)
+        shares = np.pad(blind_distribution(self.geometry), padding) + 1e-300
+        self.tilt: Floats = 2 * shares / (shares + shares[::-1])
+
+    def equivalent(self, schedule: Schedule, shares: Floats) -> Schedule | None:
+        """Return the schedule that acts on the half as this one does on the whole, if one does."""
+        oracles = phase_oracles(schedule.betas, len(shares))
+        whole = evolve(shares, oracles, schedule.phases)
+        marked = whole[:-1] * oracles
+        kicks = (np.exp(1j * np.array(schedule.phases)) - 1) * (marked @ shares)
+        means = marked @ (shares * self.tilt)
+        phases = np.angle((means + kicks) * means.conj())
+        half = evolve(shares * self.tilt, oracles, phases)
+        # There is such a schedule for diffusions by π, and seldom otherwise.
+        matches = np.abs(np.abs(half[-1]) ** 2 - np.abs(whole[-1]) ** 2) @ shares < 0.01
+        return Schedule(schedule.betas, phases) if matches else None
+
+    def lifted(self, search: CompiledSearch) -> CompiledSearch:
+        """Make a search that was compiled for the half decode to the whole geometry's points."""
+        search._point_flips = [combine(self._flips, mask) for mask in search._point_flips]
+        search._num_points = self._num_points
+        return search

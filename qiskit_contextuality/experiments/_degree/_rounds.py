@@ -1,0 +1,132 @@
+"""Rounds of the search: what was planned, and what its shots show when recounted."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...geometry import Geometry
+from ...geometry._internal import bits_of, system_of, unpack_rows
+from ...schedules import Schedule
+from ...schedules._internal import Floats, evolve, phase_oracles, threshold_oracles
+
+_SHOTS_AT_ONCE = 4096
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One round's search.
+
+    Attributes:
+        purpose: "search" or "fallback" to find a lower level, "refine" to learn the share
+            of the best one, "confirm" to measure its amplification, or "pinned" by the user.
+        target: The level aimed at, if one is known.
+        threshold: The threshold of the oracle, or ``None`` for the phase oracle.
+        schedule: The oracle angles and diffusion phases.
+    """
+
+    purpose: str
+    target: int | None
+    threshold: int | None
+    schedule: Schedule
+
+    def gains(self, shares: Floats) -> Floats:
+        """Return how many times likelier than by chance each level is, without noise."""
+        if self.threshold is None:
+            oracles = phase_oracles(self.schedule.betas, len(shares))
+        else:
+            oracles = threshold_oracles(self.schedule.betas, len(shares), self.threshold)
+        return np.abs(evolve(shares, oracles, self.schedule.phases)[-1]) ** 2
+
+    def noisy_gains(self, shares: Floats, fidelity: float) -> Floats:
+        """Return the gains if every faulty shot is uniformly random."""
+        return fidelity * self.gains(shares) + 1 - fidelity
+
+    def predicted(self, shares: Floats, fidelity: float) -> Floats:
+        """Return the share of each level under noise."""
+        return shares * self.noisy_gains(shares, fidelity)
+
+    def as_metadata(self) -> dict[str, Any]:
+        """Return the plan in plain JSON."""
+        return {
+            "purpose": self.purpose,
+            "target": self.target,
+            "threshold": self.threshold,
+            "betas": list(self.schedule.betas),
+            "phases": list(self.schedule.phases),
+        }
+
+
+@dataclass(frozen=True)
+class Round:
+    """A finished round. Histograms have a row per pair of circuits and a column per level."""
+
+    plan: Plan
+    fidelity: float
+    predicted: Floats
+    amplified: NDArray[np.int64]
+    control: NDArray[np.int64]
+    #: The most distinct outcomes that the control can be said to have tried.
+    distinct_controls: int
+    best: int
+    witness: list[int]
+
+
+def witnessing_levels(geometry: Geometry, level: int) -> list[int]:
+    """Return the levels that prove d ≤ ``level``: itself, and its mirror if there is one."""
+    if system_of(geometry).mirror is None:
+        return [level]
+    return sorted({level, geometry.num_contexts - level})
+
+
+def read_rounds(geometry: Geometry, data: Iterable[dict[str, Any]]) -> list[Round]:
+    """Recount every measured assignment, and group the circuits into rounds."""
+
+    def order(datum: dict[str, Any]) -> tuple[int, int]:
+        return datum["metadata"]["round"], datum["metadata"]["pair"]
+
+    ordered = sorted(data, key=order)
+    return [_read(geometry, list(group)) for _, group in groupby(ordered, lambda d: order(d)[0])]
+
+
+def _read(geometry: Geometry, data: list[dict[str, Any]]) -> Round:
+    first, size = data[0]["metadata"], geometry.num_contexts
+    pairs = sorted({datum["metadata"]["pair"] for datum in data})
+    histograms = np.zeros((2, len(pairs), size + 1), dtype=np.int64)
+    tried: set[int] = set()
+    best, witness = size + 1, np.zeros(0, dtype=bool)
+    for datum in data:
+        metadata = datum["metadata"]
+        masks = [int(mask, 16) for mask in metadata["point_flips"]]
+        point_flips = unpack_rows(masks, geometry.num_points)
+        offset = int(metadata["offset"], 16)
+        outcomes = sorted((int(key, 2) ^ offset, n) for key, n in datum["counts"].items())
+        if metadata["control"]:
+            tried.update(outcome for outcome, _ in outcomes)
+        for start in range(0, len(outcomes), _SHOTS_AT_ONCE):
+            values, counts = zip(*outcomes[start : start + _SHOTS_AT_ONCE], strict=True)
+            bits = unpack_rows(values, len(point_flips)) @ point_flips % 2 == 1
+            levels = system_of(geometry).violations(bits).sum(axis=-1)
+            histogram = histograms[int(metadata["control"]), pairs.index(metadata["pair"])]
+            np.add.at(histogram, levels, counts)
+            folded = (
+                levels if system_of(geometry).mirror is None else np.minimum(levels, size - levels)
+            )
+            if folded[row := int(folded.argmin())] < best:
+                best, witness = int(folded[row]), bits[row]
+                if levels[row] != best:
+                    witness[list(bits_of(system_of(geometry).mirror or 0))] ^= True
+    plan = Plan(
+        first["purpose"],
+        first["target"],
+        first["threshold"],
+        Schedule(first["betas"], first["phases"]),
+    )
+    amplified, control = histograms
+    predicted, assignment = np.array(first["predicted"]), (1 - 2 * witness).tolist()
+    return Round(
+        plan, first["fidelity"], predicted, amplified, control, len(tried), best, assignment
+    )

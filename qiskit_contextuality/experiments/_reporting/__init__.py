@@ -1,0 +1,1 @@
+"""What the analyses share: error bars, and the look of their figures."""

@@ -1,0 +1,25 @@
+"""The look of the experiments' figures."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from qiskit_experiments.framework import FigureData
+
+# The colours of Qiskit's own plots.
+BLUE, GRAY, RED, INK = "#648FFF", "#A8A8A8", "#DC267F", "#161616"
+
+
+def canvas(xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
+    """Return an empty figure and its axes."""
+    # No pyplot: analyses run in threads, where it is not safe.
+    figure = Figure(figsize=(7, 4.4), layout="constrained")
+    axes = figure.add_subplot(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
+    axes.grid(axis="y", linestyle="--", alpha=0.6)
+    return figure, axes
+
+
+def finished(figure: Figure, axes: Axes, title: str, name: str) -> FigureData:
+    """Add the title and the legend."""
+    # A backend's name is the user's text, not mathematics.
+    axes.set_title(title, parse_math=False, fontsize=11, wrap=True)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    return FigureData(figure, name=f"{name}.svg")

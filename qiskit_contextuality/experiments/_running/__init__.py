@@ -1,0 +1,1 @@
+"""Jobs, samplers, budgets and checkpoints, for any experiment."""

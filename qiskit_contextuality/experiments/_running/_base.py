@@ -1,0 +1,252 @@
+"""What the two experiments share: options, the choice of sampler, checkpoints and ``run``."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+from qiskit.circuit import QuantumCircuit, QuantumRegister
+from qiskit.primitives import BackendSamplerV2, BaseSamplerV2
+from qiskit.providers import BackendV2, Options
+from qiskit_experiments.framework import BaseAnalysis, BaseExperiment
+
+from ...geometry import Geometry
+from ...library._internal import whole_number
+from ...transpiler._internal import checked_backend
+from ._checkpoint import RunState
+from ._data import METADATA_VERSION, ContextualityData
+from ._estimate import Estimate
+from ._run import Batch, Run
+from ._samplers import seed_of
+from ._submission import Submitter
+
+DEFAULT_SHOTS = 1024
+_COUNTS = ("max_circuits", "max_executions", "max_qubits", "max_queries", "max_rounds", "max_shots")
+_RUN_OPTIONS = ("shots", "seed_simulator", "meas_level")
+
+
+class Planner(Protocol):
+    """Decides the circuits of one run. Creating it refuses what cannot run, and is quick."""
+
+    def next_batch(self, state: RunState) -> Batch | str:
+        """Return the next circuits, or why there are none."""
+
+    def estimate(self) -> Estimate:
+        """Return the cost and the predicted signal."""
+
+
+class SampledExperiment(BaseExperiment):
+    """An experiment on a geometry, run through any Sampler V2."""
+
+    _kind: ClassVar[str]
+
+    def __init__(
+        self,
+        geometry: Geometry,
+        physical_qubits: Sequence[int] | None,
+        width: int,
+        backend: BackendV2 | None,
+        analysis: BaseAnalysis,
+        options: dict[str, Any],
+    ) -> None:
+        self._geometry = geometry
+        self._chosen_qubits = (
+            None
+            if physical_qubits is None
+            else [whole_number("A physical qubit", qubit, 0) for qubit in physical_qubits]
+        )
+        super().__init__(self._chosen_qubits or range(width), analysis, checked_backend(backend))
+        self._set_options({name: value for name, value in options.items() if value is not None})
+        # config() repeats the arguments, and JSON has neither paths nor ranges.
+        self.__init_kwargs__.update(
+            physical_qubits=self._chosen_qubits, checkpoint=self.experiment_options.checkpoint
+        )
+
+    @property
+    def geometry(self) -> Geometry:
+        """The geometry."""
+        return self._geometry
+
+    @classmethod
+    def _default_experiment_options(cls) -> Options:
+        options = super()._default_experiment_options()
+        options.update_options(
+            seed=None,
+            checkpoint=None,
+            max_shots=None,
+            dynamical_decoupling=None,
+            twirling=None,
+            max_executions=10_000_000,
+            max_two_qubit_gates=400_000,
+        )
+        return options
+
+    @classmethod
+    def _default_transpile_options(cls) -> Options:
+        return Options()
+
+    def set_experiment_options(self, **fields: Any) -> None:
+        """Set experiment options, after checking them."""
+        for name, value in fields.items():
+            if value is not None and name in (*_COUNTS, "seed"):
+                fields[name] = whole_number(name, value, 0 if name == "seed" else 1)
+            elif value is not None and name == "checkpoint":
+                fields[name] = os.fspath(value)
+            elif name == "confidence" and not 0 < value < 1:
+                raise ValueError(f"confidence must lie strictly between 0 and 1, not {value}.")
+        super().set_experiment_options(**fields)
+
+    def _set_options(self, options: dict[str, Any]) -> None:
+        own = {name: options.pop(name) for name in list(options) if name in self.experiment_options}
+        self.set_experiment_options(**own)
+        self.set_run_options(**options)
+
+    @property
+    def _shots(self) -> int:
+        shots = self.run_options.get("shots")
+        return DEFAULT_SHOTS if shots is None else whole_number("shots", shots, 1)
+
+    @abstractmethod
+    def _planner(self, submitter: Submitter, *, to_run: bool) -> Planner:
+        """Return the planner of a run or a dry run."""
+
+    @abstractmethod
+    def _own_metadata(self) -> dict[str, Any]:
+        """Return ``lower_bound``, and the ``settings`` that a resumed run must share."""
+
+    def _metadata(self) -> dict[str, Any]:
+        return super()._metadata() | self._stored_metadata(self._own_submitter())
+
+    def _stored_metadata(self, submitter: Submitter | None) -> dict[str, Any]:
+        backend = submitter.backend if submitter else None
+        return self._own_metadata() | {
+            "format_version": METADATA_VERSION,
+            "experiment": self._kind,
+            "geometry": self._geometry.__json_encode__(),
+            "physical_qubits": list(self.physical_qubits),
+            "backend": None if backend is None else backend.name,
+            "ran_on": submitter.ran_on if submitter else "an unknown backend",
+        }
+
+    def _own_submitter(self) -> Submitter | None:
+        """Describe the backend to a composite experiment, which submits by itself."""
+        if self.backend is None:
+            return None
+        return Submitter(
+            self.backend, BackendSamplerV2(backend=self.backend), self.experiment_options
+        )
+
+    def _transpiled_circuits(self) -> list[QuantumCircuit]:
+        submitter = self._own_submitter()
+        if submitter is None:
+            raise ValueError("There is no backend to compile for. Set experiment.backend.")
+        batch = self._planner(submitter, to_run=False).next_batch(
+            RunState({"seed": self._seed(submitter)})
+        )
+        assert isinstance(batch, Batch)
+        return submitter.finish(batch.circuits)
+
+    def _padded(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        """Give a circuit a qubit for each physical one, as composite experiments expect."""
+        if self.num_qubits > circuit.num_qubits:
+            circuit.add_register(QuantumRegister(self.num_qubits - circuit.num_qubits, "spare"))
+        return circuit
+
+    def _seed(self, submitter: Submitter) -> int:
+        seeds = (
+            self.experiment_options.seed,
+            self.run_options.get("seed_simulator"),
+            seed_of(submitter.sampler, submitter.backend),
+            np.random.default_rng().integers(2**53),
+        )
+        return int(next(seed for seed in seeds if seed is not None))
+
+    def _prepared(
+        self, backend: BackendV2 | None, sampler: BaseSamplerV2 | None, options: dict[str, Any]
+    ) -> tuple[SampledExperiment, Submitter]:
+        experiment = self.copy()
+        experiment._set_options(options)
+        for name in experiment.run_options.keys() - _RUN_OPTIONS:
+            raise ValueError(
+                f"{name!r} is no option of this experiment. Set a sampler's or simulator's own "
+                "options on it, and pass it as sampler= or as the backend."
+            )
+        backend = self.backend if backend is None else backend
+        submitter = Submitter(backend, sampler, experiment.experiment_options)
+        if submitter.backend is not None:
+            experiment._set_backend(submitter.backend)
+        return experiment, submitter
+
+    def dry_run(
+        self, backend: BackendV2 | None = None, sampler: BaseSamplerV2 | None = None, **options: Any
+    ) -> Estimate:
+        """Compile, and return the most that :meth:`run` would cost and what it should show.
+
+        Nothing is submitted. It warns if no signal is predicted.
+        """
+        experiment, submitter = self._prepared(backend, sampler, options)
+        estimate = experiment._planner(submitter, to_run=False).estimate()
+        warn_without_signal(estimate)
+        return estimate
+
+    def run(
+        self,
+        backend: BackendV2 | None = None,
+        sampler: BaseSamplerV2 | None = None,
+        analysis: BaseAnalysis | str | None = "default",
+        timeout: float | None = None,
+        backend_run: bool | None = None,
+        **options: Any,
+    ) -> ContextualityData:
+        """Start the run and return at once. ``block_for_results()`` waits for all its rounds.
+
+        Args:
+            backend: The device or simulator. A fake backend is rehearsed on Aer, idle noise
+                included.
+            sampler: Any Sampler V2. Circuits are compiled for its own backend if it has one, and
+                else for ``backend``. It is never changed.
+            analysis: An analysis in place of the experiment's own, or ``None`` for none.
+            timeout: The seconds after which the run is cancelled.
+            backend_run: Whether to submit through ``backend.run``.
+            options: Run options (``shots``, ``seed_simulator``) and experiment options, for this
+                run alone.
+
+        Raises:
+            ValueError: Before anything is submitted, if the experiment does not fit the backend
+                or its limits, or the checkpoint belongs to another run.
+        """
+        if backend_run and sampler is None and (backend or self.backend):
+            sampler = BackendSamplerV2(backend=backend or self.backend)
+        experiment, submitter = self._prepared(backend, sampler, options)
+        if isinstance(analysis, BaseAnalysis):
+            experiment.analysis = analysis
+        planner = experiment._planner(submitter, to_run=True)
+        state = RunState(
+            experiment._stored_metadata(submitter) | {"seed": experiment._seed(submitter)}
+        )
+        if (path := experiment.experiment_options.checkpoint) is not None:
+            if os.path.exists(path):
+                stored = RunState.load(path)
+                stored.check_resumable(state.metadata, path)
+                state = stored
+            # Find out now, not after paying, if the file cannot be written.
+            state.save(path)
+        data = ContextualityData(experiment=experiment)
+        data._start(Run(state, planner.next_batch, submitter, path, timeout))
+        return experiment.analysis.run(data) if analysis and experiment.analysis else data
+
+
+def warn_without_signal(estimate: Estimate) -> None:
+    """Warn that shots are about to be spent on noise."""
+    if not estimate.signal_expected:
+        warnings.warn(
+            f"No signal is predicted: {estimate.predicted:.3g} against a baseline of "
+            f"{estimate.baseline:.3g}, at an estimated fidelity of "
+            f"{estimate.estimated_fidelity:.2g}. Use more shots, a smaller geometry or a better "
+            "device.",
+            stacklevel=3,
+        )

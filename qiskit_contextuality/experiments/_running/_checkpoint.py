@@ -1,0 +1,82 @@
+"""The state of a run, and the file that keeps it."""
+
+import json
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ...geometry._internal import write_atomically
+
+_FORMAT = "qiskit-contextuality/checkpoint"
+_VERSION = 1
+
+
+@dataclass
+class RunState:
+    """All that a run has paid for.
+
+    Attributes:
+        metadata: The experiment's metadata.
+        data: For each finished circuit, its ``counts``, ``shots``, ``metadata`` and ``job_id``.
+        in_flight: For each job without a result yet, its ``job_id`` and its ``circuits``' metadata.
+        shots_submitted: The shots of all jobs so far, failed ones included.
+    """
+
+    metadata: dict[str, Any]
+    data: list[dict[str, Any]] = field(default_factory=list)
+    in_flight: list[dict[str, Any]] = field(default_factory=list)
+    shots_submitted: int = 0
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Replace the file and its spare copy, each in one step."""
+        text = json.dumps({"format": _FORMAT, "version": _VERSION} | vars(self))
+        write_atomically(path, text)
+        write_atomically(_spare(path), text)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "RunState":
+        """Read a checkpoint, or say why that cannot be done. The file is never changed."""
+        try:
+            stored = json.loads(Path(path).read_bytes())
+            kind, version = stored["format"], stored["version"]
+            if kind == _FORMAT and version == _VERSION:
+                state = cls(*(stored[key] for key in vars(cls({}))))
+                state._check()
+                return state
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+            spare = _spare(path)
+            remedy = f"Copy {spare} over it" if spare.exists() else "Restore it"
+            raise ValueError(
+                f"{path} is damaged or is no checkpoint ({type(error).__name__}: {error}). "
+                f"{remedy} to keep its rounds, or name another checkpoint file to start again."
+            ) from None
+        if kind != _FORMAT:
+            raise ValueError(f"{path} is no checkpoint. Name another file, so that it is kept.")
+        raise ValueError(
+            f"{path} has checkpoint version {version!r}, and this release reads version "
+            f"{_VERSION}. Upgrade qiskit-contextuality."
+        )
+
+    def _check(self) -> None:
+        missing = {"experiment", "geometry", "settings", "seed", "backend"} - self.metadata.keys()
+        if missing:
+            raise KeyError(min(missing))
+        for datum in self.data:
+            if sum(datum["counts"].values()) != datum["shots"] or not datum["metadata"]:
+                raise ValueError(f"the counts of job {datum['job_id']} do not add up")
+
+    def check_resumable(self, metadata: dict[str, Any], path: str | os.PathLike[str]) -> None:
+        """Refuse to add rounds to those of another experiment."""
+        for key in ("experiment", "geometry", "settings", "backend"):
+            if self.metadata[key] != metadata[key]:
+                stored = "" if key == "geometry" else f" ({self.metadata[key]})"
+                what = "other settings" if key == "settings" else f"another {key}"
+                raise ValueError(
+                    f"The checkpoint {path} belongs to a run with {what}{stored}. Resume it as it "
+                    "was started, or name another checkpoint file."
+                )
+
+
+def _spare(path: str | os.PathLike[str]) -> Path:
+    return Path(f"{os.fspath(path)}.bak")

@@ -1,0 +1,223 @@
+"""From circuits to jobs: the choice of sampler, the checks before paying, and the job limits."""
+
+import json
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import QuantumCircuit
+from qiskit.primitives import BackendSamplerV2, BaseSamplerV2, StatevectorSampler
+from qiskit.providers import BackendV2, Options
+from qiskit.transpiler import Target
+from qiskit_aer import AerSimulator
+from qiskit_aer.primitives import SamplerV2 as AerSampler
+
+from ...primitives import LevelSampler
+from ...transpiler._internal import checked_backend, is_ideal_simulator, is_simulator
+from ._rehearsal import can_schedule, noisy_simulator, part_in_use, scheduled, without_idle_qubits
+from ._samplers import (
+    backend_of,
+    check_session_is_open,
+    executed_shots,
+    from_ibm_runtime,
+    on_stand_in,
+    reseeded,
+    with_own_options,
+)
+
+# IBM's guide to workload usage: about 2 s to load a job, and 250 µs between shots.
+_JOB_OVERHEAD, _REPETITION_DELAY = 2.0, 250e-6
+# The local runtime sampler loads the noise of a whole device again for every circuit.
+_LARGE_DEVICE = 30
+
+
+class Submitter:
+    """Submits circuits through the user's sampler, or through the right one for the backend.
+
+    Attributes:
+        backend: The backend to compile for, or ``None`` if any standard gates will do.
+        sampler: The sampler, or ``None`` for a rehearsal, which builds one for each job.
+    """
+
+    def __init__(
+        self, backend: BackendV2 | None, sampler: BaseSamplerV2 | None, options: Options
+    ) -> None:
+        if sampler is not None and not isinstance(sampler, BaseSamplerV2):
+            raise TypeError(f"sampler must be a BaseSamplerV2, not {sampler!r}.")
+        if checked_backend(backend) is None and sampler is None:
+            raise ValueError("There is nowhere to run. Give a backend, a sampler or both.")
+        own = None if sampler is None else backend_of(sampler)
+        # Aer's sampler always has a simulator, which stands for no device unless it has couplings.
+        if isinstance(sampler, AerSampler) and own is not None and own.coupling_map is None:
+            own = backend or own
+        self.by_levels = isinstance(sampler, LevelSampler)
+        self.backend: Any = None if self.by_levels else own or backend
+        simulated = is_simulator(self.backend) or isinstance(
+            sampler, AerSampler | StatevectorSampler
+        )
+        self.on_hardware = self.backend is not None and not simulated
+        self._options = options
+        self._given_sampler = sampler is not None
+        self.sampler: Any = self._default_sampler() if sampler is None else sampler
+        self._through_runtime = from_ibm_runtime(self.sampler)
+        if self._through_runtime:
+            self._set_runtime_options()
+
+    def _default_sampler(self) -> BaseSamplerV2 | None:
+        if isinstance(self.backend, AerSimulator):
+            # Our gates fuse into dense blocks that Aer applies at half the speed.
+            fusion = {"fusion_max_qubit": self.backend.options.fusion_max_qubit or 1}
+            options = {"run_options": fusion} if is_ideal_simulator(self.backend) else None
+            return AerSampler.from_backend(self.backend, options=options)
+        if self.on_hardware and from_ibm_runtime(self.backend):
+            from qiskit_ibm_runtime import SamplerV2
+
+            return SamplerV2(mode=self.backend)
+        if self.on_hardware or is_ideal_simulator(self.backend):
+            return BackendSamplerV2(backend=self.backend)
+        return None
+
+    def _set_runtime_options(self) -> None:
+        decouple, twirl = self._options.dynamical_decoupling, self._options.twirling
+        if not self._given_sampler and decouple is None:
+            decouple = True
+        if decouple is None and twirl is None:
+            return
+        self.sampler = with_own_options(self.sampler)
+        options = self.sampler.options
+        if decouple is not None:
+            options.dynamical_decoupling.enable = decouple
+        if twirl is not None:
+            options.twirling.enable_gates = options.twirling.enable_measure = twirl
+        if not self._given_sampler:
+            options.dynamical_decoupling.sequence_type = "XpXm"
+
+    @property
+    def ran_on(self) -> str:
+        """What the shots come from, in words that never pass a simulation off as hardware."""
+        if self.by_levels:
+            return "LevelSampler, a classical simulation that enumerates"
+        if self.sampler is None or (self.backend and backend_of(self.sampler) is self.backend):
+            return self.backend.name + ("" if self.on_hardware else " (simulated)")
+        simulated = isinstance(self.sampler, AerSampler | StatevectorSampler)
+        compiled = f", compiled for {self.backend.name}" if self.backend else ""
+        return type(self.sampler).__name__ + (" (simulated)" if simulated else "") + compiled
+
+    @property
+    def surely_simulates(self) -> bool:
+        """Whether the state will be held in this computer's memory. An unknown sampler may not."""
+        known = isinstance(self.sampler, AerSampler | BackendSamplerV2 | StatevectorSampler | None)
+        return not self.on_hardware and (known or self._through_runtime)
+
+    def _configured(self, name: str) -> Any:
+        configuration = getattr(self.backend, "configuration", None)
+        return getattr(configuration(), name, None) if configuration else None
+
+    @property
+    def max_shots_per_circuit(self) -> int:
+        """The most shots for one circuit, such that a pair of them still fits in a job."""
+        limit = max(self._options.max_executions // 2, 1)
+        return min(self._configured("max_shots") or limit, limit)
+
+    def billed(self, shots: int) -> int:
+        """Return the shots that the sampler executes when asked for so many."""
+        return executed_shots(self.sampler, shots)
+
+    def circuits_per_job(self, shots: int, together: int) -> int:
+        """Return how many circuits fit in a job."""
+        limits = [
+            self._options.max_circuits,
+            getattr(self.backend, "max_circuits", None),
+            self._options.max_executions // self.billed(shots),
+        ]
+        size = min(limit for limit in limits if limit is not None) // together * together
+        if size < 1:
+            raise ValueError(
+                f"A job must hold {together} circuit(s) of {shots} shots, which max_circuits or "
+                "max_executions does not allow. Raise the limit, or lower shots."
+            )
+        return size
+
+    def qpu_seconds(self, jobs: int, shots: int, duration: float) -> float:
+        """Estimate the time that a device charges for circuits of this duration."""
+        delay = self._configured("default_rep_delay") or _REPETITION_DELAY
+        return jobs * _JOB_OVERHEAD + shots * (delay + duration)
+
+    def finish(self, circuits: list[QuantumCircuit]) -> list[QuantumCircuit]:
+        """Add any decoupling and delays that the sampler will not, and check the result."""
+        if self.backend is None:
+            return circuits
+        # Aer builds its target anew each time that it is asked.
+        target = self.backend.target
+        decouple = bool(self._options.dynamical_decoupling) and not self._through_runtime
+        runtime_pads = (
+            self._through_runtime and self.sampler.options.dynamical_decoupling.enable is True
+        )
+        if (decouple or not (self.on_hardware or runtime_pads)) and can_schedule(target):
+            circuits = scheduled(circuits, target, decouple=decouple)
+        # Refuse what the service would, which local simulation lets through.
+        json.dumps([circuit.metadata for circuit in circuits], allow_nan=False)
+        if not is_ideal_simulator(self.backend):
+            for circuit in circuits:
+                self._check(circuit, target)
+        return circuits
+
+    def prepare(
+        self, circuits: list[QuantumCircuit], shots: int, together: int
+    ) -> list[list[QuantumCircuit]]:
+        """Finish circuits, and split them into jobs."""
+        circuits = self.finish(circuits)
+        size = self.circuits_per_job(shots, together)
+        return [circuits[start : start + size] for start in range(0, len(circuits), size)]
+
+    def _check(self, circuit: QuantumCircuit, target: Target) -> None:
+        gates, limit = circuit.num_nonlocal_gates(), self._options.max_two_qubit_gates
+        if gates > limit:
+            raise ValueError(
+                f"A circuit has {gates:,} two-qubit gates, and max_two_qubit_gates is {limit:,}. "
+                "Use fewer queries."
+            )
+        index = {qubit: position for position, qubit in enumerate(circuit.qubits)}
+        uses = {(each.name, tuple(index[q] for q in each.qubits)) for each in circuit.data}
+        for name, qubits in sorted(uses):
+            if name != "barrier" and not target.instruction_supported(name, qubits):
+                raise ValueError(
+                    f"{self.backend.name} has no {name!r} on qubits {qubits}. Check the transpile "
+                    "options and physical_qubits."
+                )
+
+    def submit(self, circuits: list[QuantumCircuit], shots: int, entropy: list[int]) -> Any:
+        """Submit one job. A simulation draws its seed from ``entropy``."""
+        seed = int(np.random.default_rng(entropy).integers(1, 2**31))
+        sampler = self.sampler
+        if sampler is None:
+            sampler = AerSampler.from_backend(noisy_simulator(self.backend, circuits))
+        check_session_is_open(sampler)
+        fake = is_simulator(self.backend) and from_ibm_runtime(self.backend)
+        if self._through_runtime and fake and self.backend.num_qubits > _LARGE_DEVICE:
+            sampler = on_stand_in(sampler, part_in_use(self.backend, circuits))
+        if isinstance(sampler, StatevectorSampler):
+            circuits = [without_idle_qubits(circuit) for circuit in circuits]
+        return (sampler if self.on_hardware else reseeded(sampler, seed)).run(circuits, shots=shots)
+
+    def fetch(self, job_id: str) -> Any | None:
+        """Return an earlier run's job, or ``None`` if it failed or died with its process."""
+        services: list[Any] = [
+            getattr(owner, name, None)
+            for owner in (self.sampler, getattr(self.sampler, "mode", None), self.backend)
+            for name in ("service", "_service", "provider")
+        ]
+        services = [
+            s for s in services if hasattr(s, "job") and getattr(s, "is_local", 0) is not True
+        ]
+        if not services and not self.on_hardware:
+            return None
+        try:
+            job = services[0].job(job_id)
+            status = job.status()
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}" if services else "the backend has no service"
+            raise RuntimeError(
+                f"Job {job_id} was in flight and cannot be fetched ({cause}). Try again, or delete "
+                'it from "in_flight" in the checkpoint to pay for its circuits again.'
+            ) from error
+        return None if getattr(status, "name", status) in ("ERROR", "CANCELLED") else job

@@ -1,0 +1,54 @@
+"""A geometry as linear equations over GF(2)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import Offsets, Points, context_sums
+from ._elimination import Elimination
+from ._gf2 import mask_of, solve
+
+
+@dataclass(frozen=True, eq=False)
+class LinearSystem:
+    """Context c asks that ``points[offsets[c]:offsets[c + 1]]`` multiply to ``signs[c]``."""
+
+    points: Points
+    offsets: Offsets
+    signs: NDArray[np.int8]
+    num_points: int
+
+    def violations(self, bits: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Flag the violated contexts of assignments given as bits along the last axis."""
+        if bits.ndim == 1:
+            return context_sums(self.points, self.offsets, bits) ^ (self.signs < 0)
+        parities = np.bitwise_xor.reduceat(bits[..., self.points], self.offsets[:-1], axis=-1)
+        return parities ^ (self.signs < 0)
+
+    @cached_property
+    def masks(self) -> list[int]:
+        """Each context as a vector over the points."""
+        points = self.points.tolist()
+        return [mask_of(points[start:stop]) for start, stop in pairwise(self.offsets.tolist())]
+
+    @cached_property
+    def elimination(self) -> Elimination:
+        """A basis of the contexts."""
+        return Elimination(self.points, self.offsets)
+
+    @cached_property
+    def mirror(self) -> int | None:
+        """A set of points whose flip toggles every context, if there is one."""
+        if (np.diff(self.offsets) & 1).all():
+            return (1 << self.num_points) - 1
+        return solve(self.masks, [1] * len(self.signs))
+
+    @cached_property
+    def level_parity(self) -> int | None:
+        """The parity of ℓ if no flip changes it, as each point lies in evenly many contexts."""
+        if (np.bincount(self.points) & 1).any():
+            return None
+        return int(np.count_nonzero(self.signs < 0)) % 2

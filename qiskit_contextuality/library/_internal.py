@@ -1,0 +1,25 @@
+"""What this package offers to the other packages, beside its public names."""
+
+from ._base import (
+    ControlledLibraryGate,
+    LibraryGate,
+    num_written,
+    settings_of,
+    synthesize,
+    whole_number,
+)
+from ._oracles import checked_geometry, phased_contexts
+from ._search import checked_schedule, search_circuit
+
+__all__ = [
+    "ControlledLibraryGate",
+    "LibraryGate",
+    "checked_geometry",
+    "checked_schedule",
+    "num_written",
+    "phased_contexts",
+    "search_circuit",
+    "settings_of",
+    "synthesize",
+    "whole_number",
+]

@@ -1,0 +1,18 @@
+"""What this package offers to the other packages, beside its public names."""
+
+from ._blind import possible_levels
+from ._design import MAX_QUERIES
+from ._evolution import Floats, evolve, phase_oracles, threshold_oracles
+from ._optimizer import greedy_payoffs, one_thread, optimize
+
+__all__ = [
+    "MAX_QUERIES",
+    "Floats",
+    "evolve",
+    "greedy_payoffs",
+    "one_thread",
+    "optimize",
+    "phase_oracles",
+    "possible_levels",
+    "threshold_oracles",
+]

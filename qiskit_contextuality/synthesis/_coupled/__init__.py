@@ -1,0 +1,1 @@
+"""Synthesis along the couplings of a device."""

@@ -1,0 +1,75 @@
+"""Wires that are coupled as a tree."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+from ...geometry._internal import bits_of
+from .._parity_network import Network
+
+
+class Tree:
+    """A tree on the wires 0 to ``size`` − 1. Sets of wires are bit masks."""
+
+    def __init__(self, size: int, edges: Iterable[tuple[int, int]]) -> None:
+        self.size = size
+        self.edges = list(edges)
+        self.neighbors: list[list[int]] = [[] for _ in range(size)]
+        for first, second in self.edges:
+            self.neighbors[first].append(second)
+            self.neighbors[second].append(first)
+        self._spans: dict[int, int] = {}
+        self._wires: dict[int, list[int]] = {}
+
+    @cached_property
+    def paths(self) -> list[tuple[int, int, int]]:
+        """Every path of three wires, in both directions."""
+        return [
+            (first, middle, last)
+            for middle, around in enumerate(self.neighbors)
+            for first in around
+            for last in around
+            if first != last
+        ]
+
+    @cached_property
+    def sides(self) -> list[int]:
+        """For each edge, the wires on the side of its second end."""
+        return [self.branch(first, second) for first, second in self.edges]
+
+    def branch(self, parent: int | None, wire: int) -> int:
+        """Return ``wire`` and all that lies beyond it, as seen from ``parent``."""
+        children = (child for child in self.neighbors[wire] if child != parent)
+        return sum((self.branch(wire, child) for child in children), 1 << wire)
+
+    def wires(self, mask: int) -> list[int]:
+        """List the wires of a set."""
+        if mask not in self._wires:
+            self._wires[mask] = list(bits_of(mask))
+        return self._wires[mask]
+
+    def span(self, mask: int) -> int:
+        """Count the wires of the smallest subtree that holds a set."""
+        if mask not in self._spans:
+            self._spans[mask] = 1 + sum(0 != mask & side != mask for side in self.sides)
+        return self._spans[mask]
+
+    def route(self, start: int, end: int) -> list[int]:
+        """Return the wires from ``start`` to ``end``, both included."""
+        if start == end:
+            return [end]
+        step = next(w for w in self.neighbors[start] if self.branch(start, w) >> end & 1)
+        return [start, *self.route(step, end)]
+
+    def gather(self, mask: int, root: int, parent: int | None = None) -> Network:
+        """Return CX gates that add the parity of a set to ``root``, and spoil the wires between."""
+        network: Network = []
+        includes_own = parent is None or bool(mask >> root & 1)
+        for child in self.neighbors[root]:
+            if child != parent and self.branch(root, child) & mask:
+                network += self.gather(mask, child, root)
+                if not includes_own:
+                    # Adding this wire to the child makes it cancel when the child is added back.
+                    network.append((root, child))
+                    includes_own = True
+                network.append((child, root))
+        return network

@@ -1,0 +1,50 @@
+"""What this package offers to the other packages, beside its public names."""
+
+from ._adder_tree import popcount_by_adders, popcount_with_garbage
+from ._comparator import (
+    deciding_bits,
+    flip_by_parity,
+    less_equal,
+    less_equal_constant_by_ripple,
+    less_equal_constant_phase,
+    less_equal_constant_without_ancilla,
+)
+from ._coupled._search import plan_search
+from ._coupled._tree import Tree
+from ._diffusion import diffusion_by_and_tree
+from ._fourier import count_from_zero, popcount_by_fourier
+from ._parity_network import Network, closed_network, forms_after, open_network
+from ._phase_polynomial import PhasePolynomial, append_network, ladder_network
+from ._reference import reference_grover, reference_quasi_grover
+from ._structure import Angle, add_controls
+from ._threshold import adder_count, fourier_count, threshold_oracle
+
+__all__ = [
+    "Angle",
+    "Network",
+    "PhasePolynomial",
+    "Tree",
+    "add_controls",
+    "adder_count",
+    "append_network",
+    "closed_network",
+    "count_from_zero",
+    "deciding_bits",
+    "diffusion_by_and_tree",
+    "flip_by_parity",
+    "forms_after",
+    "fourier_count",
+    "ladder_network",
+    "less_equal",
+    "less_equal_constant_by_ripple",
+    "less_equal_constant_phase",
+    "less_equal_constant_without_ancilla",
+    "open_network",
+    "plan_search",
+    "popcount_by_adders",
+    "popcount_by_fourier",
+    "popcount_with_garbage",
+    "reference_grover",
+    "reference_quasi_grover",
+    "threshold_oracle",
+]

@@ -1,0 +1,1 @@
+"""The passes over circuits that hold our gates."""

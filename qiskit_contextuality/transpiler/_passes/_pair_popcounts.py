@@ -1,0 +1,70 @@
+"""The pass that cheapens a count which is computed, read and undone."""
+
+from qiskit.circuit import Qubit
+
+from ...library import PopcountGate
+from ...library._internal import settings_of
+from ...synthesis._internal import count_from_zero, popcount_with_garbage
+from ._known_states import KnownStates, written_qubits
+from ._rewriting import RewritingPass, Step, inline
+
+
+class PairPopcountAdders(RewritingPass):
+    """Use a cheaper count where a :class:`.PopcountGate` is later undone by its inverse.
+
+    The counter must be known to start at 0, and in between the counter and the bits may only be
+    read: as controls, by diagonal gates and comparators, or by measurement. If the bits are not
+    touched at all and enough other qubits rest at 0, the count becomes an adder tree that leaves
+    garbage and relative phases. Otherwise it drops one Fourier transform each way.
+
+    Args:
+        qubits_initially_zero: Whether the circuit starts in 0, as it does in ``transpile``.
+    """
+
+    def _rewrite(self, steps: list[Step], known: KnownStates) -> list[Step]:
+        rewritten = []
+        # For each open pair, by the index of its inverse: the undoing, and the qubits it clears.
+        closings: dict[int, tuple[list[Step], list[Qubit]]] = {}
+        for index, step in enumerate(steps):
+            if index in closings:
+                undoing, cleared = closings.pop(index)
+                rewritten += undoing
+                known |= dict.fromkeys(cleared, "0")
+            elif (end := _partner(steps, index, known)) is not None:
+                size = settings_of(step.operation)[0]
+                touched = {qubit for each in steps[index + 1 : end] for qubit in each.qubits}
+                busy = touched.union(step.qubits)
+                resting = [qubit for qubit in known if known[qubit] == "0" and qubit not in busy]
+                circuit = popcount_with_garbage(size)
+                needed = circuit.num_qubits - len(step.qubits)
+                # While a pair is open, its bits hold garbage whatever they were known to be.
+                if touched.intersection(step.qubits[:size]) or needed > len(resting):
+                    counter = range(size, len(step.qubits))
+                    circuit = count_from_zero([1 << b for b in range(size)], [1] * size, counter)
+                qubits = [*step.qubits, *resting][: circuit.num_qubits]
+                rewritten += inline(circuit, qubits)
+                closings[end] = inline(circuit.inverse(), qubits), qubits[size:]
+                for qubit in qubits:
+                    known.pop(qubit, None)
+            else:
+                known.apply(step.operation, step.qubits)
+                rewritten.append(step)
+        return rewritten
+
+
+def _partner(steps: list[Step], start: int, known: KnownStates) -> int | None:
+    """Return the index of the inverse that closes a cheap pair opened at ``start``, if any."""
+    gate, qubits, _ = steps[start]
+    if not isinstance(gate, PopcountGate):
+        return None
+    size, subtracts = settings_of(gate)
+    if subtracts or known.integer(qubits[size:]) != 0:
+        return None
+    inverse = gate.inverse()
+    for index in range(start + 1, len(steps)):
+        step = steps[index]
+        if step.qubits == qubits and step.operation == inverse:
+            return index
+        if written_qubits(step.operation, step.qubits).intersection(qubits):
+            return None
+    return None

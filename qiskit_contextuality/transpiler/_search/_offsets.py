@@ -1,0 +1,36 @@
+"""Encoding offsets as flips before the measurements, for circuits that Qiskit compiles."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from qiskit.circuit import ParameterVector, QuantumCircuit
+
+from ...geometry._internal import mask_of
+from ._compiled import Binder
+
+
+def with_offsets(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Put a rotation by a parameter, to be 0 or π, before each measurement."""
+    offsets = ParameterVector("offset", circuit.num_clbits)
+    shifted = circuit.copy_empty_like()
+    for instruction in circuit.data:
+        if instruction.name == "measure":
+            shifted.rx(offsets[circuit.find_bit(instruction.clbits[0]).index], instruction.qubits)
+        shifted.append(instruction)
+    return shifted
+
+
+def offset_binder(template: QuantumCircuit) -> Binder:
+    def bind(
+        angles: Sequence[float], rng: np.random.Generator | None
+    ) -> tuple[QuantumCircuit, int]:
+        size = template.num_clbits
+        flips = np.zeros(size) if rng is None else rng.integers(2, size=size)
+        values = {"angle": angles, "offset": math.pi * flips}
+        bound = template.assign_parameters(
+            [values[each.vector.name][each.index] for each in template.parameters]
+        )
+        return bound, mask_of(np.flatnonzero(flips))
+
+    return bind

@@ -1,0 +1,1 @@
+"""What a backend can run, and what each operation loses there."""
