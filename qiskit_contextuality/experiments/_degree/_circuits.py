@@ -10,7 +10,7 @@ from ...geometry._internal import system_of
 from ...schedules import Schedule
 from ...schedules._internal import Floats
 from ...transpiler._internal import CompiledSearch, Compiler, needed_width, uncompiled
-from .._running._budget import OFFSETS
+from ._budget import OFFSETS
 from ._half_space import HalfSpace
 from ._rounds import Plan
 

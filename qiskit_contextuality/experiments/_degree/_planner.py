@@ -9,11 +9,11 @@ from qiskit.providers import Options
 
 from ...transpiler._internal import Compiler
 from .._running._base import warn_without_signal
-from .._running._budget import Budget
 from .._running._checkpoint import RunState
 from .._running._estimate import Estimate
 from .._running._run import Batch
 from .._running._submission import Submitter
+from ._budget import Budget
 from ._circuits import SearchCircuits
 from ._evidence import Evidence
 from ._policy import Policy

@@ -2,7 +2,7 @@
 
 import math
 
-from ._submission import Submitter
+from .._running._submission import Submitter
 
 OFFSETS = 16
 

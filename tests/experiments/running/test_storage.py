@@ -23,7 +23,7 @@ from qiskit_contextuality import (
 from qiskit_contextuality.experiments import ContextualityData, ContextualityDegreeAnalysis
 from tests.experiments.doubles import StrictSampler, quiet, results
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parents[1] / "data"
 GRID = geometries.grid()
 
 

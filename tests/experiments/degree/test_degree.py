@@ -11,7 +11,7 @@ from qiskit_contextuality import (
     classical,
     geometries,
 )
-from qiskit_contextuality.experiments import _degree, _evidence
+from qiskit_contextuality.experiments._degree import _evidence, _experiment
 from qiskit_contextuality.experiments._degree._rounds import read_rounds
 from tests.experiments.doubles import JunkSampler, quiet, results, rounds_of
 from tests.geometry.oracles import random_geometry, renumbered
@@ -134,7 +134,7 @@ def test_the_eloily_takes_21_qubits_on_aer():
 def test_the_search_never_asks_the_classical_solver(monkeypatch):
     for name in ("solve_degree", "violation_distribution"):
         monkeypatch.setattr(classical, name, None)
-    monkeypatch.setattr(_degree, "_lower_bound", lambda geometry: 0)
+    monkeypatch.setattr(_experiment, "_lower_bound", lambda geometry: 0)
     # One shot that is all zeros in the encoding cannot be expected to be an optimum.
     doily = geometries.doily()
     junk = search(doily, AerSimulator(), JunkSampler(0, 0), shots=1, max_rounds=1)

@@ -11,7 +11,8 @@ from qiskit_aer import AerSimulator
 from qiskit_experiments.framework import ExperimentStatus
 
 from qiskit_contextuality import ContextualityDegreeExperiment, geometries
-from qiskit_contextuality.experiments import ContextualityData, _checkpoint
+from qiskit_contextuality.experiments import ContextualityData
+from qiskit_contextuality.experiments._running import _checkpoint
 from tests.experiments.doubles import StrictSampler, quiet, results, rounds_of
 
 GRID = geometries.grid()
@@ -128,7 +129,7 @@ def in_new_process(script, *args):
         capture_output=True,
         text=True,
         timeout=120,
-        cwd=Path(__file__).parents[2],
+        cwd=Path(__file__).parents[3],
     )
 
 
@@ -136,7 +137,7 @@ CHILD = """
 import os, sys
 from qiskit_aer import AerSimulator
 from qiskit_contextuality import ContextualityDegreeExperiment, geometries
-from qiskit_contextuality.experiments import _run
+from qiskit_contextuality.experiments._running import _run
 as_data, calls = _run._as_data, []
 def deadly(*args):
     calls.append(1)
