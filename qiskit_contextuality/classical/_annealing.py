@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..geometries import symplectic
+from ..geometries._internal import MAX_QUBITS, codes_of
 from ..geometry import Geometry
-from ..geometry._internal import MAX_QUBITS, codes_of, symplectic, system_of
+from ..geometry._internal import system_of
 from ._workers import Stop
 
 # Work counts sweeps times incidences.

@@ -44,7 +44,7 @@ class Component:
         ):
             # Numbered outwards from one of them, most points of a sparse instance are fixed by
             # lower ones, and all but one of a graph.
-            self.contexts = contexts[breadth_first_contexts(self.geometry)]
+            self.contexts = contexts[breadth_first_contexts(system_of(self.geometry))]
             self.geometry, self.points = restricted(whole, self.contexts)
         self.bits = np.zeros(self.geometry.num_points, dtype=bool)
         self.upper = int(np.count_nonzero(system_of(self.geometry).signs < 0))
@@ -77,7 +77,7 @@ class Bracket:
 
     def split(self) -> Iterator[Component]:
         """Yield the components, and keep each as it comes."""
-        for contexts in component_contexts(self._geometry):
+        for contexts in component_contexts(system_of(self._geometry)):
             self._components.append(Component(self._geometry, contexts))
             yield self._components[-1]
 

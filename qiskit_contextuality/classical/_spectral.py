@@ -4,8 +4,9 @@ from math import isqrt
 
 import numpy as np
 
+from ..geometries._internal import MAX_QUBITS, codes_of, commute
 from ..geometry import Geometry
-from ..geometry._internal import MAX_QUBITS, codes_of, commute, system_of
+from ..geometry._internal import system_of
 from ._proof import Proof
 
 

@@ -38,15 +38,15 @@ def short_dependencies(
         >>> short_dependencies(geometries.grid(), 8)
         ([63], 8)
     """
-    count = geometry.num_contexts
+    system, count = system_of(geometry), geometry.num_contexts
     if count <= 4096 and count - geometry.rank <= _MAX_BASIS_TO_EXPAND:
         found = [0]
-        for dependency in dependency_basis(system_of(geometry).masks):
+        for dependency in dependency_basis(system.masks):
             found += [dependency ^ other for other in found]
         return _ordered([mask for mask in found[1:] if mask.bit_count() <= max_size]), max_size
 
     keys = np.random.default_rng(0).integers(2**64, size=geometry.num_points, dtype=np.uint64)
-    hashes = context_sums(geometry._points, geometry._offsets, keys)
+    hashes = context_sums(system.points, system.offsets, keys)
     tables = [_Subsets(np.arange(count, dtype=np.int32)[:, None], hashes)]
     found = []
     for size in range(2, min(max_size, count) + 1):
@@ -59,7 +59,7 @@ def short_dependencies(
         if matches is None:
             return _ordered(found), size - 1
         masks = map(mask_of, matches.tolist())
-        found += [mask for mask in masks if not combine(system_of(geometry).masks, mask)]
+        found += [mask for mask in masks if not combine(system.masks, mask)]
     return _ordered(found), max_size
 
 

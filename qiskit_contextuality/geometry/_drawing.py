@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import rustworkx as rx
@@ -12,35 +12,34 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike, NDArray
 
-from ._geometry import system_of
+from ._contents import Contents
 from ._graph import incidence_graph
-
-if TYPE_CHECKING:
-    from ._geometry import Geometry
+from ._system import LinearSystem
 
 MAX_NODES = 2000
 _MAX_LABELLED_POINTS = 70
 _INK, _VIOLATED = "#30363d", "#d55e00"
 
 
-def draw(geometry: Geometry, assignment: ArrayLike | None, ax: Axes | None) -> Figure:
+def draw(contents: Contents, assignment: ArrayLike | None, ax: Axes | None) -> Figure:
     """Draw a geometry; see ``Geometry.draw``."""
-    count = geometry.num_points
-    if count + geometry.num_contexts > MAX_NODES:
+    system, labels = contents
+    count = system.num_points
+    if count + system.num_contexts > MAX_NODES:
         raise ValueError(
-            f"{count:,} points and {geometry.num_contexts:,} contexts are past the {MAX_NODES:,} "
+            f"{count:,} points and {system.num_contexts:,} contexts are past the {MAX_NODES:,} "
             "that a picture can show. Draw a subgeometry, such as the violated contexts."
         )
-    bits = np.zeros(count, dtype=bool) if assignment is None else geometry._as_bits(assignment)
-    violated = system_of(geometry).violations(bits) & (assignment is not None)
-    negative = geometry._signs < 0
-    places = _layout(geometry)
+    bits = np.zeros(count, dtype=bool) if assignment is None else system.as_bits(assignment)
+    violated = system.violations(bits) & (assignment is not None)
+    negative = system.signs < 0
+    places = _layout(system)
     if ax is None:
         side = float(np.clip(1.3 * np.sqrt(len(places)), 4.5, 12))
         ax = Figure(figsize=(side, side), layout="constrained").add_subplot()
 
-    owners = np.repeat(np.arange(geometry.num_contexts), np.diff(geometry._offsets))
-    spokes = np.stack([places[geometry._points], places[count + owners]], axis=1)
+    owners = np.repeat(np.arange(system.num_contexts), np.diff(system.offsets))
+    spokes = np.stack([places[system.points], places[count + owners]], axis=1)
     legend = []
     for name, chosen, style in _context_styles(negative, violated):
         if chosen.any():
@@ -53,7 +52,7 @@ def draw(geometry: Geometry, assignment: ArrayLike | None, ax: Axes | None) -> F
         for point, (x, y) in enumerate(places[:count]):
             ink, paper = ("white", _INK) if bits[point] else (_INK, "white")
             box = {"boxstyle": "round,pad=0.3", "facecolor": paper, "edgecolor": _INK}
-            name = str(point) if geometry.labels is None else geometry.labels[point]
+            name = str(point) if labels is None else labels[point]
             ax.text(x, y, name, color=ink, bbox=box, ha="center", va="center", zorder=4, size=9)
     else:
         fills = np.where(bits, _INK, "white")
@@ -61,7 +60,7 @@ def draw(geometry: Geometry, assignment: ArrayLike | None, ax: Axes | None) -> F
     if assignment is not None:
         for name, fill in (("value +1", "white"), ("value −1", _INK)):
             legend.append(Line2D([], [], ls="", marker="o", mfc=fill, mec=_INK, label=name))
-        ax.set_title(f"{violated.sum()} of {geometry.num_contexts} contexts violated")
+        ax.set_title(f"{violated.sum()} of {system.num_contexts} contexts violated")
 
     ax.legend(handles=legend, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False)
     ax.margins(0.07)
@@ -83,9 +82,9 @@ def _context_styles(negative: NDArray, violated: NDArray) -> list[tuple[str, NDA
     ]
 
 
-def _layout(geometry: Geometry) -> NDArray[np.float64]:
+def _layout(system: LinearSystem) -> NDArray[np.float64]:
     """Place the nodes by springs, trying several starts for one that keeps them apart."""
-    graph = incidence_graph(geometry)
+    graph = incidence_graph(system)
     size = graph.num_nodes()
 
     def attempt(seed: int) -> NDArray[np.float64]:

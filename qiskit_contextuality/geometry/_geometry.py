@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import hashlib
-import operator
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -13,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _graph
-from ._arrays import Offsets, Points, flatten, renumber, select
+from . import _formats, _graph
+from ._arrays import Offsets, Points, flatten
+from ._contents import Contents, checked_contents, checked_words
 from ._isomorphism import is_isomorphic
 from ._pauli import ContextError, context_signs, unsigned_word
 from ._system import LinearSystem
@@ -24,9 +24,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from qiskit.quantum_info import Pauli
     from rustworkx import PyGraph
-
-FORMAT_NAME = "qiskit-contextuality/geometry"
-FORMAT_VERSION = 1
 
 
 class Geometry:
@@ -58,54 +55,21 @@ class Geometry:
         num_points: int | None = None,
         labels: Iterable[str] | None = None,
     ) -> None:
-        self._points, self._offsets = flatten(contexts)
-        self._signs = _checked_signs(signs, len(self._offsets) - 1)
-        self._labels = None if labels is None else _checked_words(labels)
-        needed = int(self._points.max()) + 1
-        if num_points is None:
-            num_points = needed if self._labels is None else len(self._labels)
-        self._num_points = operator.index(num_points)
-        if self._num_points < needed:
-            raise ValueError(
-                f"The contexts use point {needed - 1}, but there are only {num_points} points or "
-                "labels. Points count from 0."
-            )
-        if self._labels is not None:
-            self._check_labels(self._labels)
-        self._freeze()
+        self._take(checked_contents(contexts, signs, num_points, labels))
 
     @classmethod
-    def _from_arrays(
-        cls,
-        points: Points,
-        offsets: Offsets,
-        signs: NDArray[np.int8],
-        num_points: int,
-        labels: tuple[str, ...] | None,
-    ) -> Geometry:
-        """Take over arrays that are known to be valid."""
+    def _of(cls, contents: Contents) -> Geometry:
+        """Take over contents that are known to be valid."""
         geometry = cls.__new__(cls)
-        geometry._points, geometry._offsets, geometry._signs = points, offsets, signs
-        geometry._num_points, geometry._labels = num_points, labels
-        geometry._freeze()
+        geometry._take(contents)
         return geometry
 
-    def _freeze(self) -> None:
+    def _take(self, contents: Contents) -> None:
+        system, self._labels = contents
+        self._points, self._offsets, self._signs = system.points, system.offsets, system.signs
+        self._num_points = system.num_points
         for array in (self._points, self._offsets, self._signs):
             array.flags.writeable = False
-
-    def _check_labels(self, labels: tuple[str, ...]) -> None:
-        if len(labels) != self._num_points or len(set(labels)) != len(labels):
-            raise ValueError(
-                f"Give one label for each of the {self._num_points} points, all distinct."
-            )
-        wrong = np.flatnonzero(context_signs(labels, self._points, self._offsets) != self._signs)
-        if wrong.size:
-            raise ContextError(
-                int(wrong[0]),
-                "has a sign that is not the product of its labels. "
-                "Use Geometry.from_paulis to compute the signs.",
-            )
 
     @classmethod
     def from_paulis(cls, contexts: Iterable[Iterable[str | Pauli]]) -> Geometry:
@@ -130,7 +94,7 @@ class Geometry:
             words = [word for word in map(unsigned_word, context) if word.strip("I")]
             rows.append([numbers.setdefault(word, len(numbers)) for word in words])
         points, offsets = flatten(rows)
-        labels = _checked_words(numbers)
+        labels = checked_words(numbers)
         return cls(rows, context_signs(labels, points, offsets), labels=labels)
 
     @classmethod
@@ -153,9 +117,7 @@ class Geometry:
             OSError: If a file cannot be opened.
             ValueError: If a file is wrong, ambiguous or too large. The message gives the line.
         """
-        from ._reading import read
-
-        return read(path, format, gram)
+        return Geometry._of(_formats.read(path, format, gram))
 
     def write(
         self,
@@ -181,9 +143,7 @@ class Geometry:
             OSError: If a file cannot be written.
             ValueError: If the format cannot hold this geometry.
         """
-        from ._writing import write
-
-        write(self, path, format, gram, contexts, assignment)
+        _formats.write(self._contents, path, format, gram, contexts, assignment)
 
     @property
     def num_points(self) -> int:
@@ -217,11 +177,11 @@ class Geometry:
 
     def violated_contexts(self, assignment: ArrayLike) -> list[int]:
         """Return the indices of the contexts that an assignment of ±1 per point violates."""
-        return np.flatnonzero(self._system.violations(self._as_bits(assignment))).tolist()
+        return np.flatnonzero(self._system.violations(self._system.as_bits(assignment))).tolist()
 
     def num_violated(self, assignment: ArrayLike) -> int:
         """Count the contexts that an assignment of ±1 per point violates."""
-        return int(self._system.violations(self._as_bits(assignment)).sum())
+        return int(self._system.violations(self._system.as_bits(assignment)).sum())
 
     def subgeometry(self, contexts: Iterable[int]) -> Geometry:
         """Return the contexts with the given indices, and their points numbered as they appear.
@@ -238,18 +198,18 @@ class Geometry:
 
     def components(self) -> list[Geometry]:
         """Return the connected parts, without unused points. Their degrees add up to this one's."""
-        return [self._restrict(contexts)[0] for contexts in _graph.component_contexts(self)]
+        return [self._restrict(contexts)[0] for contexts in _graph.component_contexts(self._system)]
 
     def incidence_graph(self) -> PyGraph:
         """Return the graph that joins each point to its contexts.
 
         Node p is ``("point", p)``, and node ``num_points + c`` is ``("context", c)``.
         """
-        return _graph.incidence_graph(self)
+        return _graph.incidence_graph(self._system)
 
     def is_isomorphic(self, other: Geometry) -> bool:
         """Say whether the two differ only in numbering, signs and labels."""
-        return is_isomorphic(self, other)
+        return is_isomorphic(self._system, other._system)
 
     def draw(self, assignment: ArrayLike | None = None, *, ax: Axes | None = None) -> Figure:
         """Draw each context as a small square joined to its points, dashed if it is negative.
@@ -264,23 +224,17 @@ class Geometry:
         """
         from ._drawing import draw
 
-        return draw(self, assignment, ax)
+        return draw(self._contents, assignment, ax)
 
     def _restrict(self, contexts: NDArray) -> tuple[Geometry, NDArray[np.intp]]:
         """Return a subgeometry, and the number that each of its points has here."""
-        points, offsets = select(self._points, self._offsets, contexts)
-        points, old = renumber(points)
+        system, old = self._system.restricted(contexts)
         labels = self._labels and tuple(self._labels[point] for point in old.tolist())
-        return self._from_arrays(points, offsets, self._signs[contexts], len(old), labels), old
+        return self._of(Contents(system, labels)), old
 
-    def _as_bits(self, assignment: ArrayLike) -> NDArray[np.bool_]:
-        values = np.asarray(assignment)
-        if values.shape != (self._num_points,) or not np.isin(values, (1, -1)).all():
-            raise ValueError(
-                f"An assignment is +1 or -1 for each of the {self._num_points} points, in point "
-                "order. Convert a measured bit b to 1 - 2b."
-            )
-        return values == -1
+    @property
+    def _contents(self) -> Contents:
+        return Contents(self._system, self._labels)
 
     @cached_property
     def _context_tuples(self) -> tuple[tuple[int, ...], ...]:
@@ -319,28 +273,11 @@ class Geometry:
         )
 
     def __json_encode__(self) -> dict[str, Any]:
-        return {
-            "format": FORMAT_NAME,
-            "version": FORMAT_VERSION,
-            "num_points": self._num_points,
-            "labels": None if self._labels is None else list(self._labels),
-            "contexts": [list(context) for context in self.contexts],
-            "signs": list(self.signs),
-        }
+        return _formats.encode(self._contents)
 
     @classmethod
     def __json_decode__(cls, value: dict[str, Any]) -> Geometry:
-        if value.get("version") != FORMAT_VERSION:
-            raise ValueError(
-                f"The geometry has format version {value.get('version')!r}, and this release "
-                f"reads version {FORMAT_VERSION}. Upgrade qiskit-contextuality."
-            )
-        return cls(
-            value["contexts"],
-            value["signs"],
-            num_points=value["num_points"],
-            labels=value["labels"],
-        )
+        return cls._of(_formats.decode(value))
 
 
 # Stored experiments name the class by its module, so that must be the public one.
@@ -357,26 +294,12 @@ def restricted(geometry: Geometry, contexts: NDArray) -> tuple[Geometry, NDArray
     return geometry._restrict(contexts)
 
 
-#: Builds a geometry from arrays that are known to be valid.
-from_arrays = Geometry._from_arrays
-
-
-def _checked_signs(signs: Iterable[int], count: int) -> NDArray[np.int8]:
-    values = signs if isinstance(signs, np.ndarray) else np.array(list(signs), dtype=object)
-    if values.shape != (count,):
-        raise ValueError(f"There are {count} contexts but {values.size} signs. Give one for each.")
-    wrong = np.flatnonzero((values != 1) & (values != -1))
-    if wrong.size:
-        index = int(wrong[0])
-        raise ContextError(index, f"has the sign {values[index]!r}. A sign is +1 or -1.")
-    return values.astype(np.int8)
-
-
-def _checked_words(labels: Iterable[str]) -> tuple[str, ...]:
-    words: Sequence[str] = [unsigned_word(label) for label in labels]
-    for word in words:
-        if len(word) != len(words[0]):
-            raise ValueError(
-                f"The Pauli words {words[0]} and {word} differ in length. Pad the shorter with I."
-            )
-    return tuple(words)
+def from_arrays(
+    points: Points,
+    offsets: Offsets,
+    signs: NDArray[np.int8],
+    num_points: int,
+    labels: tuple[str, ...] | None,
+) -> Geometry:
+    """Build a geometry from arrays that are known to be valid."""
+    return Geometry._of(Contents(LinearSystem(points, offsets, signs, num_points), labels))

@@ -1,43 +1,38 @@
 """The incidence graph of a geometry, and its components."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 import rustworkx as rx
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from ._geometry import Geometry
+from ._system import LinearSystem
 
 MAX_GRAPH_EDGES = 10_000_000
 
 
-def incidence_graph(geometry: Geometry) -> rx.PyGraph:
+def incidence_graph(system: LinearSystem) -> rx.PyGraph:
     """Return the graph with a node per point, then one per context, and an edge per incidence."""
-    if len(geometry._points) > MAX_GRAPH_EDGES:
+    if len(system.points) > MAX_GRAPH_EDGES:
         raise ValueError(
-            f"The incidence graph would have {len(geometry._points):,} edges, past the limit of "
+            f"The incidence graph would have {len(system.points):,} edges, past the limit of "
             f"{MAX_GRAPH_EDGES:,}. Take a subgeometry first."
         )
     graph: rx.PyGraph = rx.PyGraph()
-    graph.add_nodes_from([("point", index) for index in range(geometry.num_points)])
-    nodes = graph.add_nodes_from([("context", index) for index in range(geometry.num_contexts)])
-    owners = np.repeat(nodes, np.diff(geometry._offsets))
-    graph.add_edges_from_no_data(list(zip(geometry._points.tolist(), owners.tolist(), strict=True)))
+    graph.add_nodes_from([("point", index) for index in range(system.num_points)])
+    nodes = graph.add_nodes_from([("context", index) for index in range(system.num_contexts)])
+    owners = np.repeat(nodes, np.diff(system.offsets))
+    graph.add_edges_from_no_data(list(zip(system.points.tolist(), owners.tolist(), strict=True)))
     return graph
 
 
-def breadth_first_contexts(component: Geometry) -> NDArray[np.intp]:
+def breadth_first_contexts(component: LinearSystem) -> NDArray[np.intp]:
     """Return the contexts of a connected geometry in order of their distance from point 0."""
     layers = rx.bfs_layers(incidence_graph(component), [0])
     return np.concatenate(layers[1::2]) - component.num_points
 
 
-def component_contexts(geometry: Geometry) -> list[NDArray[np.intp]]:
+def component_contexts(system: LinearSystem) -> list[NDArray[np.intp]]:
     """Return the contexts of each connected component, in order of their first context."""
-    members, offsets = geometry._points, geometry._offsets
+    members, offsets = system.points, system.offsets
     sizes = np.diff(offsets)
     # The whole graph of a large geometry would not fit in memory. One edge per node at least
     # halves the number of classes, so a few small graphs do the same job.
@@ -54,7 +49,7 @@ def component_contexts(geometry: Geometry) -> list[NDArray[np.intp]]:
         graph.extend_from_edge_list(list(enumerate(partner.tolist())))
         classes = rx.connected_components(graph)
         if len(classes) == 1:
-            return [np.arange(geometry.num_contexts)]
+            return [np.arange(system.num_contexts)]
         merged = np.empty_like(partner)
         for number, nodes in enumerate(classes):
             merged[list(nodes)] = number

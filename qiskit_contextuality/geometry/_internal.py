@@ -1,5 +1,6 @@
 """What this package offers to the other packages, beside its public names."""
 
+from ._arrays import ranges, renumber
 from ._atomic import write_atomically
 from ._dependencies import short_dependencies
 from ._geometry import from_arrays, restricted, system_of
@@ -16,34 +17,34 @@ from ._gf2 import (
     unpack_rows,
 )
 from ._graph import MAX_GRAPH_EDGES, breadth_first_contexts, component_contexts
-from ._limits import MAX_QUBITS
-from ._patterns import PatternFinder
-from ._polar import codes_of, commute, symplectic
+from ._limits import MAX_CONTEXTS, MAX_INCIDENCES
+from ._pauli import context_signs, unsigned_word
 from ._reduction import flips_of
 
 __all__ = [
+    "MAX_CONTEXTS",
     "MAX_GRAPH_EDGES",
-    "MAX_QUBITS",
-    "PatternFinder",
+    "MAX_INCIDENCES",
     "Span",
     "as_assignment",
     "bits_of",
     "breadth_first_contexts",
-    "codes_of",
     "combine",
-    "commute",
     "component_contexts",
+    "context_signs",
     "dependency_basis",
     "dual_basis",
     "flips_of",
     "from_arrays",
     "mask_of",
     "pack",
+    "ranges",
+    "renumber",
     "restricted",
     "short_dependencies",
     "solve",
-    "symplectic",
     "system_of",
     "unpack_rows",
+    "unsigned_word",
     "write_atomically",
 ]

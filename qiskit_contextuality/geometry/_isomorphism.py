@@ -7,26 +7,23 @@ colours, and rustworkx decides between the coloured graphs.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 import rustworkx as rx
 from numpy.typing import NDArray
 
-from ._graph import incidence_graph
-
-if TYPE_CHECKING:
-    from ._geometry import Geometry
+from ._graph import component_contexts, incidence_graph
+from ._system import LinearSystem
 
 Colours = NDArray[np.uint64]
 
 
-def is_isomorphic(first: Geometry, second: Geometry) -> bool:
+def is_isomorphic(first: LinearSystem, second: LinearSystem) -> bool:
     """Say whether renumbering points and contexts turns one incidence structure into the other."""
     if (first.num_points, first.num_contexts) != (second.num_points, second.num_contexts):
         return False
-    unmatched = [_Part(component) for component in second.components()]
-    for part in map(_Part, first.components()):
+    unmatched = list(_parts(second))
+    for part in _parts(first):
         match = next(filter(part.matches, unmatched), None)
         if match is None:
             return False
@@ -34,13 +31,17 @@ def is_isomorphic(first: Geometry, second: Geometry) -> bool:
     return not unmatched
 
 
+def _parts(system: LinearSystem) -> Iterator[_Part]:
+    return (_Part(system.restricted(contexts)[0]) for contexts in component_contexts(system))
+
+
 class _Part:
     """A connected geometry, whose nodes are its points and then its contexts."""
 
-    def __init__(self, geometry: Geometry) -> None:
-        self._graph = incidence_graph(geometry)
+    def __init__(self, system: LinearSystem) -> None:
+        self._graph = incidence_graph(system)
         self._edges = np.array(self._graph.edge_list()).T
-        self._shape = geometry.num_points, geometry.num_contexts
+        self._shape = system.num_points, system.num_contexts
         self._colours = self._refine(np.repeat(np.array([1, 2], dtype=np.uint64), self._shape))
 
     def matches(self, other: _Part) -> bool:

@@ -1,6 +1,5 @@
 """The sizes past which input is refused. W(13,2) is within all of them."""
 
-MAX_QUBITS = 7
 MAX_POINTS = 1_000_000
 MAX_CONTEXTS = 30_000_000
 MAX_INCIDENCES = 100_000_000

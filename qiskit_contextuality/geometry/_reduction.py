@@ -29,7 +29,7 @@ class Reduction:
 
     def lift(self, assignment: ArrayLike) -> list[int]:
         """Return an assignment of the original that violates the same contexts."""
-        selection = mask_of(np.flatnonzero(self.geometry._as_bits(assignment)))
+        selection = mask_of(np.flatnonzero(system_of(self.geometry).as_bits(assignment)))
         flipped = combine(list(self._flips), selection)
         return as_assignment(flipped, self.original.num_points)
 

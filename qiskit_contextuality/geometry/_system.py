@@ -5,9 +5,9 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Offsets, Points, context_sums
+from ._arrays import Offsets, Points, context_sums, renumber, select
 from ._elimination import Elimination
 from ._gf2 import mask_of, solve
 
@@ -20,6 +20,27 @@ class LinearSystem:
     offsets: Offsets
     signs: NDArray[np.int8]
     num_points: int
+
+    @property
+    def num_contexts(self) -> int:
+        """The number of equations."""
+        return len(self.signs)
+
+    def as_bits(self, assignment: ArrayLike) -> NDArray[np.bool_]:
+        """Check a user's assignment of ±1 per point, and flag its -1 points."""
+        values = np.asarray(assignment)
+        if values.shape != (self.num_points,) or not np.isin(values, (1, -1)).all():
+            raise ValueError(
+                f"An assignment is +1 or -1 for each of the {self.num_points} points, in point "
+                "order. Convert a measured bit b to 1 - 2b."
+            )
+        return values == -1
+
+    def restricted(self, contexts: NDArray) -> tuple["LinearSystem", NDArray[np.intp]]:
+        """Return some contexts over their own points, and the number of each point here."""
+        points, offsets = select(self.points, self.offsets, contexts)
+        points, old = renumber(points)
+        return LinearSystem(points, offsets, self.signs[contexts], len(old)), old
 
     def violations(self, bits: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Flag the violated contexts of assignments given as bits along the last axis."""

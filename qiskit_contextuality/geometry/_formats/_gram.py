@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._contents import Contents
+from .._gf2 import bits_of, unpack
+from .._limits import MAX_GRAM_CONTEXTS, MAX_GRAM_POINTS, MAX_GRAM_STEPS
+from .._pauli import symplectic_vectors
 from ._builder import Builder
-from ._geometry import Geometry
-from ._gf2 import bits_of, unpack
-from ._limits import MAX_GRAM_CONTEXTS, MAX_GRAM_POINTS, MAX_GRAM_STEPS
 from ._text import FileError, Row, quoted
 from ._titles import NUMBER, TITLE_HINT, without_titles
 
@@ -64,7 +65,7 @@ def read_gram(path: object, rows: Iterator[Row]) -> Gram:
     return gram
 
 
-def read_hypergraph(path: object, rows: Iterator[Row], gram: Gram) -> Geometry:
+def read_hypergraph(path: object, rows: Iterator[Row], gram: Gram) -> Contents:
     """Read contexts of point numbers, and take their signs from a Gram matrix."""
     builder = Builder(path)
     for line, fields in without_titles(rows, numeric=True):
@@ -106,7 +107,7 @@ def _members(fields: list[str], gram: Gram) -> list[int]:
     return members
 
 
-def all_contexts(gram: Gram) -> Geometry:
+def all_contexts(gram: Gram) -> Contents:
     """Return the geometry of all commuting sets of points whose rows add up to zero."""
     point_of: dict[int, int] = {}
     for point, row in enumerate(gram.rows):
@@ -142,12 +143,11 @@ def all_contexts(gram: Gram) -> Geometry:
     return _labelled(builder, gram)
 
 
-def _labelled(builder: Builder, gram: Gram) -> Geometry:
+def _labelled(builder: Builder, gram: Gram) -> Contents:
     labels = _pauli_words(gram.rows)
-    arrays, signs = builder.arrays(), builder.signs(labels)
     # The fewest qubits may not tell all points apart. Their signs still give the right degree.
     distinct = len({"I" * len(labels[0]), *labels}) == len(labels) + 1
-    return Geometry._from_arrays(*arrays, signs, len(labels), labels if distinct else None)
+    return Contents(builder.labelled(labels), labels if distinct else None)
 
 
 def _pauli_words(matrix: list[int]) -> tuple[str, ...]:
@@ -166,3 +166,16 @@ def _pauli_words(matrix: list[int]) -> tuple[str, ...]:
     if not qubits:
         return ("I",) * size
     return tuple(word.tobytes().decode() for word in np.column_stack(qubits))
+
+
+def gram_lines(labels: tuple[str, ...]) -> Iterator[str]:
+    """Yield the rows of the Gram matrix of Pauli words."""
+    if len(labels) > MAX_GRAM_POINTS:
+        raise ValueError(
+            f"{len(labels):,} points are past a Gram matrix's limit, {MAX_GRAM_POINTS:,}. "
+            "Write the Pauli words instead."
+        )
+    x, z = symplectic_vectors(labels)
+    for point in range(len(labels)):
+        clashes = np.bitwise_count(x & z[point] ^ z & x[point]).sum(axis=1, dtype=np.uint8) & 1
+        yield (clashes + ord("0")).tobytes().decode() + "\n"

@@ -10,13 +10,20 @@ from math import prod
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import renumber
-from ._geometry import Geometry
-from ._limits import MAX_CONTEXTS, MAX_INCIDENCES, MAX_QUBITS
-from ._pauli import context_signs, unsigned_word
+from ..geometry import Geometry
+from ..geometry._internal import (
+    MAX_CONTEXTS,
+    MAX_INCIDENCES,
+    context_signs,
+    from_arrays,
+    renumber,
+    system_of,
+    unsigned_word,
+)
 
 Codes = NDArray[np.uint16]
 
+MAX_QUBITS = 7
 _LOW_BITS = 0x5555
 _CELLS_PER_BLOCK = 1 << 22
 
@@ -121,14 +128,15 @@ def complement(geometry: Geometry) -> Geometry:
         >>> complement(hyperbolic_quadric(2)).num_contexts
         9
     """
-    if geometry.labels is None or (np.diff(geometry._offsets) != 3).any():
+    system = system_of(geometry)
+    if geometry.labels is None or (np.diff(system.offsets) != 3).any():
         raise ValueError(
             "A complement is taken among the lines of W(2n−1, 2), so it needs a geometry with "
             "Pauli labels and three points in every context."
         )
     num_qubits = len(geometry.labels[0])
     lines = _all_subspaces(num_qubits, 1)
-    own = np.sort(codes_of(geometry.labels)[geometry._points].reshape(-1, 3))
+    own = np.sort(codes_of(geometry.labels)[system.points].reshape(-1, 3))
     taken = np.zeros((4**num_qubits, 4**num_qubits), dtype=bool)
     taken[own[:, 0], own[:, 1]] = True
     rest = lines[~taken[lines[:, 0], lines[:, 1]]]
@@ -161,7 +169,7 @@ def from_codes(contexts: Codes, num_qubits: int) -> Geometry:
     labels = tuple("".join("IXYZ"[code >> s & 3] for s in shifts) for code in codes.tolist())
     offsets = np.arange(0, contexts.size + 1, contexts.shape[1], dtype=np.int64)
     signs = context_signs(labels, points, offsets)
-    return Geometry._from_arrays(points, offsets, signs, len(labels), labels)
+    return from_arrays(points, offsets, signs, len(labels), labels)
 
 
 def commuting_subspaces(points: Codes, dimension: int) -> Codes:

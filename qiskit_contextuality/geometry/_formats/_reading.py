@@ -1,18 +1,16 @@
 """Telling a file's format from its contents, and reading it."""
 
-import json
 import os
 import re
 from collections import Counter
 from itertools import islice
 from typing import TextIO
 
-from ._builder import too_large
-from ._dimacs_format import CLAUSE, HEADER, read_dimacs
-from ._geometry import FORMAT_NAME, Geometry
-from ._gram_format import all_contexts, read_gram, read_hypergraph
-from ._limits import MAX_CONTEXTS, MAX_INCIDENCES, MAX_POINTS
-from ._pauli_format import read_paulis
+from .._contents import Contents
+from ._dimacs import CLAUSE, HEADER, read_dimacs
+from ._gram import all_contexts, read_gram, read_hypergraph
+from ._json import read_json
+from ._paulis import read_paulis
 from ._text import FileError, open_text, rows
 from ._titles import NUMBER, PAULI_WORD, ROWS_TO_INSPECT
 
@@ -30,13 +28,13 @@ def checked_format(format: str | None, gram: Path | None) -> str | None:
     return format if gram is None else "hypergraph"
 
 
-def read(path: Path, format: str | None, gram: Path | None) -> Geometry:
+def read(path: Path, format: str | None, gram: Path | None) -> Contents:
     """Read a geometry; see ``Geometry.read``."""
     format = checked_format(format, gram)
     with open_text(path) as text:
         format = format or _detect(path, text)
         if format == "json":
-            return _read_json(path, text)
+            return read_json(path, text)
         if format == "paulis":
             return read_paulis(path, rows(path, text))
         if format == "dimacs":
@@ -71,29 +69,3 @@ def _detect(path: Path, text: TextIO) -> str:
         elif any(map(PAULI_WORD.fullmatch, fields)):
             votes["paulis"] += 1
     return votes.most_common(1)[0][0] if votes else "paulis"
-
-
-def _read_json(path: Path, text: TextIO) -> Geometry:
-    text.seek(0)
-    try:
-        value = json.load(text)
-    except json.JSONDecodeError as error:
-        raise FileError(path, error.lineno, f"this is not valid JSON: {error.msg}.") from None
-    except RecursionError:
-        value = None
-    if not isinstance(value, dict) or value.get("format") != FORMAT_NAME:
-        raise FileError(
-            path, None, f'it lacks "format": "{FORMAT_NAME}", so Geometry.write did not make it.'
-        )
-    try:
-        geometry = Geometry.__json_decode__(value)
-    except KeyError as error:
-        raise FileError(path, None, f"the entry {error} is missing. Add it.") from None
-    except TypeError as error:
-        raise FileError(path, None, f"an entry has the wrong type: {error}.") from None
-    except ValueError as error:
-        raise FileError(path, None, str(error)) from None
-    sizes = geometry.num_points, geometry.num_contexts, len(geometry._points)
-    if sizes[0] > MAX_POINTS or sizes[1] > MAX_CONTEXTS or sizes[2] > MAX_INCIDENCES:
-        raise FileError(path, None, too_large())
-    return geometry

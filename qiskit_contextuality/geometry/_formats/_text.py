@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, TextIO
 
-from ._limits import MAX_FILE_BYTES, MAX_LINE_CHARACTERS
+from .._limits import MAX_FILE_BYTES, MAX_LINE_CHARACTERS
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (

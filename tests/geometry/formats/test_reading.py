@@ -7,7 +7,8 @@ import pytest
 from qiskit.quantum_info import Pauli
 
 from qiskit_contextuality import Geometry, geometries
-from qiskit_contextuality.geometry import _builder, _limits, _text
+from qiskit_contextuality.geometry import _limits
+from qiskit_contextuality.geometry._formats import _builder, _text
 from tests.geometry import oracles
 
 GRID = geometries.grid()
@@ -237,4 +238,4 @@ def test_pipe():
 
 
 def test_stored_file_of_version_1():
-    assert Geometry.read(Path(__file__).parent / "data" / "grid.v1.json") == GRID
+    assert Geometry.read(Path(__file__).parents[1] / "data" / "grid.v1.json") == GRID

@@ -1,10 +1,9 @@
 """The catalogue: the field's geometries, each generated from its definition."""
 
-from .geometry._catalogue import doily, eloily, grid, pentagram, triangle, two_spread
-from .geometry._hexagon import hexagon
-from .geometry._names import from_name, names
-from .geometry._patterns import doilies, grids
-from .geometry._polar import (
+from ._hexagon import hexagon
+from ._names import from_name, names
+from ._patterns import doilies, grids
+from ._polar import (
     affine_planes,
     complement,
     elliptic_quadric,
@@ -13,6 +12,7 @@ from .geometry._polar import (
     subspaces,
     symplectic,
 )
+from ._small import doily, eloily, grid, pentagram, triangle, two_spread
 
 __all__ = [
     "affine_planes",

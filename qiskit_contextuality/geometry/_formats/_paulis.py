@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
+from .._contents import Contents
+from .._limits import MAX_POINTS
+from .._pauli import unsigned_word
 from ._builder import Builder, too_large
-from ._geometry import Geometry
-from ._limits import MAX_POINTS
-from ._pauli import unsigned_word
 from ._text import FileError, Row, quoted
 from ._titles import PAULI_WORD, TITLE_HINT, without_titles
 
 _PADDING = -1
 
 
-def read_paulis(path: object, rows: Iterator[Row]) -> Geometry:
+def read_paulis(path: object, rows: Iterator[Row]) -> Contents:
     """Read contexts of Pauli words, as ``Geometry.from_paulis`` takes them."""
     builder = Builder(path)
     numbers: dict[str, int] = {}
@@ -31,7 +31,7 @@ def read_paulis(path: object, rows: Iterator[Row]) -> Geometry:
         if members:
             builder.add(line, members)
     labels = tuple(numbers)
-    return Geometry._from_arrays(*builder.arrays(), builder.signs(labels), len(labels), labels)
+    return Contents(builder.labelled(labels), labels)
 
 
 def _number(field: str, numbers: dict[str, int]) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ._geometry import Geometry
+from ..geometry import Geometry
 from ._polar import all_points, commuting_subspaces, from_codes
 
 

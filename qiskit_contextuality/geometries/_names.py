@@ -5,19 +5,19 @@ from collections.abc import Callable
 from difflib import get_close_matches
 from itertools import islice
 
-from . import _catalogue, _polar
-from ._geometry import Geometry
+from ..geometry import Geometry
+from . import _polar, _small
 from ._hexagon import hexagon
 from ._patterns import copies
 
 # A pattern's capital letters are numbers, and its brackets hold an optional word.
 _FAMILIES: dict[str, tuple[Callable[..., Geometry], str]] = {
-    "triangle": (_catalogue.triangle, "three points joined in pairs; no Pauli labels"),
-    "grid": (_catalogue.grid, "the Peres-Mermin square: 9 points, 6 contexts"),
-    "pentagram": (_catalogue.pentagram, "Mermin's pentagram: 10 points, 5 contexts"),
-    "two-spread": (_catalogue.two_spread, "the doily without a spread: 15 points, 10 contexts"),
-    "doily": (_catalogue.doily, "W(3,2): 15 points, 15 contexts"),
-    "eloily": (_catalogue.eloily, "an elliptic quadric on 3 qubits: 27 points, 45 contexts"),
+    "triangle": (_small.triangle, "three points joined in pairs; no Pauli labels"),
+    "grid": (_small.grid, "the Peres-Mermin square: 9 points, 6 contexts"),
+    "pentagram": (_small.pentagram, "Mermin's pentagram: 10 points, 5 contexts"),
+    "two-spread": (_small.two_spread, "the doily without a spread: 15 points, 10 contexts"),
+    "doily": (_small.doily, "W(3,2): 15 points, 15 contexts"),
+    "eloily": (_small.eloily, "an elliptic quadric on 3 qubits: 27 points, 45 contexts"),
     "symplectic:N": (_polar.symplectic, "all lines on N qubits, 2 to 7; also written W(2N-1,2)"),
     "elliptic:N[:BASE]": (_polar.elliptic_quadric, "the quadric of a word with an odd number of Y"),
     "hyperbolic:N[:BASE]": (

@@ -4,17 +4,20 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .._contents import Contents
+from .._limits import MAX_CONTEXTS, MAX_POINTS
+from .._system import LinearSystem
 from ._builder import Builder, too_large
-from ._geometry import Geometry
-from ._limits import MAX_CONTEXTS, MAX_POINTS
+from ._listing import named_rows, numbers_from
 from ._text import FileError, Row, quoted
 
 CLAUSE = re.compile(r"x ?[+-]?[0-9]+( [+-]?[0-9]+)+", re.IGNORECASE)
 HEADER = re.compile(r"p (?:cnf|xnf|xor|xcnf) ([0-9]{1,18}) ([0-9]{1,18})", re.IGNORECASE)
 
 
-def read_dimacs(path: object, rows: Iterator[Row]) -> Geometry:
+def read_dimacs(path: object, rows: Iterator[Row]) -> Contents:
     """Read XOR clauses, and check them against the ``p cnf`` line if there is one."""
     builder = Builder(path)
     negative = bytearray()
@@ -45,7 +48,7 @@ def read_dimacs(path: object, rows: Iterator[Row]) -> Geometry:
         )
     signs = 1 - 2 * np.frombuffer(negative, dtype=np.int8)
     num_points = int(points.max()) + 1 if header is None else header[1]
-    return Geometry._from_arrays(points, offsets, signs, num_points, None)
+    return Contents(LinearSystem(points, offsets, signs, num_points), None)
 
 
 def _literals(text: str, num_points: int) -> list[int]:
@@ -63,3 +66,11 @@ def _literals(text: str, num_points: int) -> list[int]:
     if largest > num_points:
         raise ValueError(f"it uses variable {largest}, and the p line announces {num_points}.")
     return literals
+
+
+def dimacs_lines(system: LinearSystem, chosen: NDArray) -> Iterator[str]:
+    """Yield the ``p cnf`` line, and a clause for each chosen context."""
+    yield f"p cnf {system.num_points} {len(chosen)}\n"
+    rows = named_rows(system, chosen, numbers_from(1, system))
+    for row, sign in zip(rows, system.signs[chosen].tolist(), strict=True):
+        yield f"x{'-' if sign > 0 else ''}{' '.join(row)} 0\n"

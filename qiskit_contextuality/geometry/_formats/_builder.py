@@ -3,11 +3,11 @@
 from array import array
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ._arrays import Offsets, Points
-from ._limits import MAX_CONTEXTS, MAX_INCIDENCES, MAX_POINTS
-from ._pauli import ContextError, context_signs
+from .._arrays import Offsets, Points
+from .._limits import MAX_CONTEXTS, MAX_INCIDENCES, MAX_POINTS
+from .._pauli import ContextError, context_signs
+from .._system import LinearSystem
 from ._text import FileError
 
 
@@ -38,12 +38,14 @@ class Builder:
             raise FileError(self.path, None, "there are no contexts. A geometry needs one.")
         return np.frombuffer(self._points, np.int32), np.frombuffer(self._offsets, np.int64)
 
-    def signs(self, labels: tuple[str, ...]) -> NDArray[np.int8]:
-        """Return the signs that the points' Pauli words give the contexts."""
+    def labelled(self, labels: tuple[str, ...]) -> LinearSystem:
+        """Return the contexts, with the signs that the points' Pauli words give them."""
+        points, offsets = self.arrays()
         try:
-            return context_signs(labels, *self.arrays())
+            signs = context_signs(labels, points, offsets)
         except ContextError as error:
             raise FileError(self.path, self.lines[error.index], error.reason) from None
+        return LinearSystem(points, offsets, signs, len(labels))
 
 
 def too_large() -> str:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import ranges
-from ._geometry import Geometry
+from ..geometry import Geometry
+from ..geometry._internal import ranges, system_of
 
 _MAX_LINES_PER_POINT = 255
 
@@ -39,8 +39,8 @@ class PatternFinder:
     """
 
     def __init__(self, geometry: Geometry, width: int | None = None, seed: int = 0) -> None:
-        self.lines = np.flatnonzero(np.diff(geometry._offsets) == 3)
-        self._geometry, self._width = geometry, width
+        self._system, self._width = system_of(geometry), width
+        self.lines = np.flatnonzero(np.diff(self._system.offsets) == 3)
         self._rng = np.random.default_rng(seed)
         self._size = geometry.num_points
         a, b, c = self._members(self.lines).T
@@ -56,15 +56,15 @@ class PatternFinder:
         Copies with a context below ``lowest`` are left out.
         """
         points, lines = self._grow(self._members(through), through[:, None], _GRID, lowest)
-        odd = self._geometry._signs[lines].prod(axis=1) < 0
+        odd = self._system.signs[lines].prod(axis=1) < 0
         grids, kept = np.unique(np.sort(lines[odd]), axis=0, return_index=True)
         _, lines = self._grow(points[odd][kept], lines[odd][kept], _DOILY, lowest)
-        odd = (self._geometry._signs[lines[:, _DOILY_GRIDS]].prod(axis=2) < 0).all(axis=1)
+        odd = (self._system.signs[lines[:, _DOILY_GRIDS]].prod(axis=2) < 0).all(axis=1)
         return grids, np.unique(np.sort(lines[odd]), axis=0)
 
     def _members(self, lines: NDArray) -> NDArray[np.int64]:
-        positions = self._geometry._offsets[lines, None] + np.arange(3)
-        return np.sort(self._geometry._points[positions]).astype(np.int64)
+        positions = self._system.offsets[lines, None] + np.arange(3)
+        return np.sort(self._system.points[positions]).astype(np.int64)
 
     def _grow(
         self, points: NDArray, lines: NDArray, steps: tuple, lowest: int
@@ -140,7 +140,7 @@ def doilies(geometry: Geometry) -> Iterator[Geometry]:
 
 def copies(geometry: Geometry, pattern: str) -> Iterator[NDArray]:
     """Iterate over the contexts of every ``"grid"`` or ``"doily"``."""
-    most = int(np.bincount(geometry._points).max())
+    most = int(np.bincount(system_of(geometry).points).max())
     if most > _MAX_LINES_PER_POINT:
         raise ValueError(
             f"A point lies in {most:,} contexts, and grids and doilies are listed up to "

@@ -2,7 +2,7 @@
 
 from itertools import combinations
 
-from ._geometry import Geometry
+from ..geometry import Geometry
 from ._polar import elliptic_quadric, symplectic
 
 
