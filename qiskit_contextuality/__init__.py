@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ._lazy import lazy_exports
+from ._moved import keep_former_modules
 
 if TYPE_CHECKING:
     from . import classical, experiments, geometries, library, primitives, schedules, transpiler
@@ -39,3 +40,5 @@ __getattr__, __dir__ = lazy_exports(
         "Schedule": "schedules",
     },
 )
+
+keep_former_modules()
