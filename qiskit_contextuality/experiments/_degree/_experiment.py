@@ -27,7 +27,7 @@ _METHODS = ("quasi_grover", "grover")
 _lower_bound = lru_cache(maxsize=8)(cheap_lower_bound)
 
 
-class ContextualityDegreeExperiment(SampledExperiment):
+class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDegreeAnalysis):
     """Search for the assignment that violates the fewest contexts, and test the amplification.
 
     The search is blind. Each round runs an amplified circuit beside a control, under random
@@ -68,8 +68,6 @@ class ContextualityDegreeExperiment(SampledExperiment):
         >>> degree.value, bool(degree.proven)
         (3, True)
     """
-
-    _kind = "ContextualityDegreeExperiment"
 
     def __init__(
         self,
@@ -116,8 +114,7 @@ class ContextualityDegreeExperiment(SampledExperiment):
             "twirling": twirling,
         }
         width = needed_width(checked_geometry(geometry), self._method == "grover")
-        analysis = ContextualityDegreeAnalysis()
-        super().__init__(geometry, physical_qubits, width, backend, analysis, options)
+        super().__init__(geometry, physical_qubits, width, backend, options)
 
     @classmethod
     def _default_experiment_options(cls) -> Options:

@@ -24,7 +24,9 @@ MAX_CONTEXTS = 10_000
 _SOLVER_SECONDS = 5
 
 
-class ContextualityInequalityExperiment(SampledExperiment):
+class ContextualityInequalityExperiment(
+    SampledExperiment, analysis=ContextualityInequalityAnalysis
+):
     """Measure χ, the sum over contexts of sign × mean product, against its classical bound.
 
     Quantum mechanics gives χ = L in every state, and no non-contextual model exceeds L − 2d. Each
@@ -54,8 +56,6 @@ class ContextualityInequalityExperiment(SampledExperiment):
         >>> results["chi"].nominal_value, results["classical_bound"]
         (6.0, 4)
     """
-
-    _kind = "ContextualityInequalityExperiment"
 
     def __init__(
         self,
@@ -88,8 +88,7 @@ class ContextualityInequalityExperiment(SampledExperiment):
             "checkpoint": checkpoint,
             "dynamical_decoupling": dynamical_decoupling,
         }
-        analysis = ContextualityInequalityAnalysis()
-        super().__init__(geometry, physical_qubits, self._width, backend, analysis, options)
+        super().__init__(geometry, physical_qubits, self._width, backend, options)
 
     def circuits(self) -> list[QuantumCircuit]:
         """Return a circuit per context: the system's qubits, then the pointer."""

@@ -1,4 +1,4 @@
-"""What the two experiments share: options, the choice of sampler, checkpoints and ``run``."""
+"""What the experiments share: options, the choice of sampler, checkpoints and ``run``."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from ...geometry import Geometry
 from ...library._internal import whole_number
 from ...transpiler._internal import checked_backend
 from ._checkpoint import RunState
-from ._data import METADATA_VERSION, ContextualityData
+from ._data import ANALYSES, METADATA_VERSION, ContextualityData, started
 from ._estimate import Estimate
 from ._run import Batch, Run
 from ._samplers import seed_of
@@ -40,9 +40,19 @@ class Planner(Protocol):
 
 
 class SampledExperiment(BaseExperiment):
-    """An experiment on a geometry, run through any Sampler V2."""
+    """An experiment on a geometry, run through any Sampler V2.
+
+    A new kind of experiment names its analysis, ``class Mine(SampledExperiment, analysis=...)``,
+    and its class name then stands for it in checkpoints.
+    """
 
     _kind: ClassVar[str]
+
+    def __init_subclass__(cls, analysis: type[BaseAnalysis] | None = None, **rest: Any) -> None:
+        super().__init_subclass__(**rest)
+        if analysis is not None:
+            cls._kind = cls.__name__
+            ANALYSES[cls._kind] = analysis
 
     def __init__(
         self,
@@ -50,7 +60,6 @@ class SampledExperiment(BaseExperiment):
         physical_qubits: Sequence[int] | None,
         width: int,
         backend: BackendV2 | None,
-        analysis: BaseAnalysis,
         options: dict[str, Any],
     ) -> None:
         self._geometry = geometry
@@ -59,8 +68,9 @@ class SampledExperiment(BaseExperiment):
             if physical_qubits is None
             else [whole_number("A physical qubit", qubit, 0) for qubit in physical_qubits]
         )
+        analysis = ANALYSES[self._kind]()
         super().__init__(self._chosen_qubits or range(width), analysis, checked_backend(backend))
-        self._set_options({name: value for name, value in options.items() if value is not None})
+        _set_options(self, {name: value for name, value in options.items() if value is not None})
         # config() repeats the arguments, and JSON has neither paths nor ranges.
         self.__init_kwargs__.update(
             physical_qubits=self._chosen_qubits, checkpoint=self.experiment_options.checkpoint
@@ -99,11 +109,6 @@ class SampledExperiment(BaseExperiment):
             elif name == "confidence" and not 0 < value < 1:
                 raise ValueError(f"confidence must lie strictly between 0 and 1, not {value}.")
         super().set_experiment_options(**fields)
-
-    def _set_options(self, options: dict[str, Any]) -> None:
-        own = {name: options.pop(name) for name in list(options) if name in self.experiment_options}
-        self.set_experiment_options(**own)
-        self.set_run_options(**options)
 
     @property
     def _shots(self) -> int:
@@ -169,7 +174,7 @@ class SampledExperiment(BaseExperiment):
         self, backend: BackendV2 | None, sampler: BaseSamplerV2 | None, options: dict[str, Any]
     ) -> tuple[SampledExperiment, Submitter]:
         experiment = self.copy()
-        experiment._set_options(options)
+        _set_options(experiment, options)
         for name in experiment.run_options.keys() - _RUN_OPTIONS:
             raise ValueError(
                 f"{name!r} is no option of this experiment. Set a sampler's or simulator's own "
@@ -178,7 +183,7 @@ class SampledExperiment(BaseExperiment):
         backend = self.backend if backend is None else backend
         submitter = Submitter(backend, sampler, experiment.experiment_options)
         if submitter.backend is not None:
-            experiment._set_backend(submitter.backend)
+            experiment.backend = submitter.backend
         return experiment, submitter
 
     def dry_run(
@@ -224,20 +229,27 @@ class SampledExperiment(BaseExperiment):
         experiment, submitter = self._prepared(backend, sampler, options)
         if isinstance(analysis, BaseAnalysis):
             experiment.analysis = analysis
-        planner = experiment._planner(submitter, to_run=True)
-        state = RunState(
-            experiment._stored_metadata(submitter) | {"seed": experiment._seed(submitter)}
-        )
-        if (path := experiment.experiment_options.checkpoint) is not None:
+        data = experiment._start(submitter, timeout)
+        return experiment.analysis.run(data) if analysis and experiment.analysis else data
+
+    def _start(self, submitter: Submitter, timeout: float | None) -> ContextualityData:
+        planner = self._planner(submitter, to_run=True)
+        state = RunState(self._stored_metadata(submitter) | {"seed": self._seed(submitter)})
+        if (path := self.experiment_options.checkpoint) is not None:
             if os.path.exists(path):
                 stored = RunState.load(path)
                 stored.check_resumable(state.metadata, path)
                 state = stored
             # Find out now, not after paying, if the file cannot be written.
             state.save(path)
-        data = ContextualityData(experiment=experiment)
-        data._start(Run(state, planner.next_batch, submitter, path, timeout))
-        return experiment.analysis.run(data) if analysis and experiment.analysis else data
+        return started(self, Run(state, planner.next_batch, submitter, path, timeout))
+
+
+def _set_options(experiment: BaseExperiment, options: dict[str, Any]) -> None:
+    """Set experiment options and run options that were given side by side."""
+    own = options.keys() & experiment.experiment_options.keys()
+    experiment.set_experiment_options(**{name: options[name] for name in own})
+    experiment.set_run_options(**{name: options[name] for name in options.keys() - own})
 
 
 def warn_without_signal(estimate: Estimate) -> None:

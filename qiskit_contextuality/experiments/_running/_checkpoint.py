@@ -42,7 +42,7 @@ class RunState:
             kind, version = stored["format"], stored["version"]
             if kind == _FORMAT and version == _VERSION:
                 state = cls(*(stored[key] for key in vars(cls({}))))
-                state._check()
+                state.check()
                 return state
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
             spare = _spare(path)
@@ -58,7 +58,8 @@ class RunState:
             f"{_VERSION}. Upgrade qiskit-contextuality."
         )
 
-    def _check(self) -> None:
+    def check(self) -> None:
+        """Raise if something is missing or does not add up."""
         missing = {"experiment", "geometry", "settings", "seed", "backend"} - self.metadata.keys()
         if missing:
             raise KeyError(min(missing))

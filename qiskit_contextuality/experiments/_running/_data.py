@@ -7,13 +7,15 @@ from typing import Any
 
 from qiskit.providers import JobStatus
 from qiskit_experiments.database_service import Qubit
-from qiskit_experiments.framework import ExperimentData
+from qiskit_experiments.framework import BaseAnalysis, BaseExperiment, ExperimentData
 
 from ...geometry import Geometry
 from ._checkpoint import RunState
 from ._run import Run
 
 METADATA_VERSION = 1
+#: The analysis of each kind of experiment, which enters itself when its class is defined.
+ANALYSES: dict[str, type[BaseAnalysis]] = {}
 
 
 class ContextualityData(ExperimentData):
@@ -26,21 +28,13 @@ class ContextualityData(ExperimentData):
     @classmethod
     def from_checkpoint(cls, path: str | os.PathLike[str]) -> ContextualityData:
         """Load a checkpoint's finished rounds and analyse them. This needs no backend."""
-        from .. import ContextualityDegreeAnalysis, ContextualityInequalityAnalysis
-
         state = RunState.load(path)
         stored_geometry(state.metadata)
-        data = cls(experiment_type=state.metadata["experiment"])
+        if (kind := state.metadata["experiment"]) not in ANALYSES:
+            raise ValueError(f"{path} holds a {kind}, which needs a later qiskit-contextuality.")
+        data = cls(experiment_type=kind)
         data._show(state, {})
-        searched = state.metadata["experiment"] == "ContextualityDegreeExperiment"
-        analysis = ContextualityDegreeAnalysis() if searched else ContextualityInequalityAnalysis()
-        return analysis.run(data).block_for_results()
-
-    def _start(self, run: Run) -> None:
-        self._show(run.state, {}, run)
-        run.start(lambda jobs: self._show(run.state, jobs, run))
-        self._jobs[run.job_id()] = run
-        self._add_job_future(run)
+        return ANALYSES[kind]().run(data).block_for_results()
 
     def _show(self, state: RunState, jobs: dict[str, Any], run: Run | None = None) -> None:
         self.metadata.update(state.metadata)
@@ -87,6 +81,18 @@ class ContextualityData(ExperimentData):
         if run := self._run():
             run.cancel()
         return True
+
+
+def started(experiment: BaseExperiment, run: Run) -> ContextualityData:
+    """Start a run, and return the data that follows it."""
+    # Given the experiment, the constructor would work out the run's metadata once more.
+    data = ContextualityData(backend=experiment.backend, experiment_type=experiment.experiment_type)
+    data._experiment = experiment
+    data._show(run.state, {}, run)
+    run.start(lambda jobs: data._show(run.state, jobs, run))
+    data._jobs[run.job_id()] = run
+    data._add_job_future(run)
+    return data
 
 
 def stored_geometry(metadata: dict[str, Any]) -> Geometry:
