@@ -59,8 +59,9 @@ def classical_bounds(
         {'chi': '4', 'point_line': '17/18', 'line_line': '8/9'}
     """
     lower, players = operator.index(lower), operator.index(players)
+    system = system_of(geometry)
     # All +1 violates the negative contexts, and a random assignment half of all on average.
-    most = min(int(np.count_nonzero(system_of(geometry).signs < 0)), geometry.num_contexts // 2)
+    most = min(int(np.count_nonzero(system.signs < 0)), geometry.num_contexts // 2)
     if not 0 <= lower <= most:
         raise ValueError(
             f"{lower} is no lower bound on this geometry's degree, which is from 0 to {most}. "
@@ -71,9 +72,7 @@ def classical_bounds(
     note = "" if proven else _NOT_PROVEN
     return {
         "chi": ClassicalBound(Fraction(geometry.num_contexts - 2 * lower), proven, note),
-        "point_line": ClassicalBound(
-            1 - Fraction(lower, len(system_of(geometry).points)), proven, note
-        ),
+        "point_line": ClassicalBound(1 - Fraction(lower, len(system.points)), proven, note),
         "line_line": _line_line(geometry, lower, players, note),
     }
 

@@ -15,9 +15,9 @@ from ..geometry._internal import (
     restricted,
     system_of,
 )
-from ._annealing import Annealer
-from ._decoding import Decoder, suits_decoding
-from ._proof import Proof, certificate
+from ._lower._proof import Proof, certificate
+from ._upper._annealing import Annealer
+from ._upper._decoding import Decoder, suits_decoding
 
 
 class Component:
@@ -26,28 +26,26 @@ class Component:
     Attributes:
         contexts: Its contexts' numbers in the whole geometry.
         points: Its points' numbers there.
+        system: Its equations.
     """
 
     def __init__(self, whole: Geometry, contexts: NDArray) -> None:
         self.contexts = contexts
         is_whole = len(contexts) == whole.num_contexts
-        if (
-            is_whole
-            and np.isin(np.arange(whole.num_points), system_of(whole).points, kind="table").all()
-        ):
-            self.geometry, self.points = whole, np.arange(whole.num_points)
+        every_point = np.arange(whole.num_points)
+        if is_whole and np.isin(every_point, system_of(whole).points, kind="table").all():
+            self.geometry, self.points = whole, every_point
         else:
             self.geometry, self.points = restricted(whole, contexts)
-        if (
-            len(system_of(self.geometry).points) <= MAX_GRAPH_EDGES
-            and not system_of(self.geometry).elimination.is_quick
-        ):
+        system = system_of(self.geometry)
+        if len(system.points) <= MAX_GRAPH_EDGES and not system.elimination.is_quick:
             # Numbered outwards from one of them, most points of a sparse instance are fixed by
             # lower ones, and all but one of a graph.
             self.contexts = contexts[breadth_first_contexts(system_of(self.geometry))]
             self.geometry, self.points = restricted(whole, self.contexts)
+        self.system = system_of(self.geometry)
         self.bits = np.zeros(self.geometry.num_points, dtype=bool)
-        self.upper = int(np.count_nonzero(system_of(self.geometry).signs < 0))
+        self.upper = int(np.count_nonzero(self.system.signs < 0))
         self.proof = Proof()
 
     @property
@@ -87,7 +85,7 @@ class Bracket:
 
     def offer(self, component: Component, bits: NDArray[np.bool_]) -> None:
         """Recount an assignment of a component, and keep it if it is the best."""
-        level = int(np.count_nonzero(system_of(component.geometry).violations(bits)))
+        level = int(np.count_nonzero(component.system.violations(bits)))
         if level < component.upper:
             self.upper -= component.upper - level
             component.bits, component.upper = bits, level

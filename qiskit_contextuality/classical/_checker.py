@@ -96,16 +96,16 @@ def _part_bound(geometry: Geometry, contexts: NDArray, part: Any, max_dimension:
 
 def _fixed_parity(geometry: Geometry) -> int | None:
     """Return the parity of ℓ if no flip changes it, as each point is in evenly many contexts."""
-    if (np.bincount(system_of(geometry).points) % 2).any():
+    system = system_of(geometry)
+    if (np.bincount(system.points) % 2).any():
         return None
-    return int(np.count_nonzero(system_of(geometry).signs < 0)) % 2
+    return int(np.count_nonzero(system.signs < 0)) % 2
 
 
 def _spectral_bound(geometry: Geometry) -> int:
+    system = system_of(geometry)
     labels = geometry.labels or ("",)
-    is_lines = (np.diff(system_of(geometry).offsets) == 3).all() and all(
-        word.strip("I") for word in labels
-    )
+    is_lines = (np.diff(system.offsets) == 3).all() and all(word.strip("I") for word in labels)
     _require(is_lines and len(labels[0]) <= 12, "the spectral bound needs lines of Pauli words")
     x, z = (
         np.array([int(word.translate(str.maketrans("IXYZ", bits)), 2) for word in labels])
@@ -118,10 +118,7 @@ def _spectral_bound(geometry: Geometry) -> int:
         int(np.count_nonzero(present[x ^ a, z ^ b] & (np.bitwise_count(x & b ^ z & a) % 2 == 0)))
         for a, b in zip(x, z, strict=True)
     )
-    ends = np.sort(system_of(geometry).points.reshape(-1, 3))[:, :2].astype(np.int64) @ [
-        len(labels),
-        1,
-    ]
+    ends = np.sort(system.points.reshape(-1, 3))[:, :2].astype(np.int64) @ [len(labels), 1]
     missing = pairs // 6 - 1 - int(np.count_nonzero(np.diff(np.sort(ends))))
     most_chi = isqrt(len(labels) ** 3 * (dimension - 2) ** 2 // (36 * (dimension - 1)))
     return ceil(Fraction(pairs // 6 - most_chi, 2)) - missing

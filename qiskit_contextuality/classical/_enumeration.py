@@ -34,11 +34,10 @@ class Enumeration:
         self._geometry = geometry
         self._length = geometry.num_contexts
         self._is_dual = self._length - geometry.rank < geometry.rank
-        negative = pack(system_of(geometry).signs < 0)
+        system = system_of(geometry)
+        negative = pack(system.signs < 0)
         if self._is_dual:
-            dependencies = [
-                mask_of(each) for each in system_of(geometry).elimination.dependencies()
-            ]
+            dependencies = [mask_of(each) for each in system.elimination.dependencies()]
             odd = [each for each in dependencies if (each & negative).bit_count() & 1]
             even = [each for each in dependencies if each not in odd]
             self._generators = even + [odd[0] ^ each for each in odd[1:]]
@@ -106,9 +105,10 @@ def _krawtchouk(weights: NDArray, length: int) -> Iterator[NDArray]:
 
 def _independent_points(geometry: Geometry) -> tuple[list[int], list[int]]:
     """Return ``rank`` points whose flips are independent, and the contexts that each toggles."""
-    owners = np.repeat(np.arange(geometry.num_contexts), np.diff(system_of(geometry).offsets))
-    order = np.argsort(system_of(geometry).points)
-    used, starts = np.unique(system_of(geometry).points[order], return_index=True)
+    system = system_of(geometry)
+    owners = np.repeat(np.arange(geometry.num_contexts), np.diff(system.offsets))
+    order = np.argsort(system.points)
+    used, starts = np.unique(system.points[order], return_index=True)
     span, points, columns = Span(), [], []
     for point, contexts in zip(used.tolist(), np.split(owners[order], starts[1:]), strict=True):
         column = pack(np.bincount(contexts))

@@ -1,5 +1,5 @@
 """What this package offers to the other packages, beside its public names."""
 
-from ._cheap import cheap_lower_bound
+from ._lower._cheap import cheap_lower_bound
 
 __all__ = ["cheap_lower_bound"]

@@ -7,12 +7,11 @@ from itertools import count
 
 from numpy.typing import NDArray
 
-from ..geometry._internal import system_of
 from ._bracket import Bracket, Component
-from ._elimination import eliminate
 from ._enumeration import SMALL_WORK, Enumeration, enumeration_work
-from ._proof import Proof
-from ._spectral import spectral_bound
+from ._lower._elimination import eliminate
+from ._lower._proof import Proof
+from ._lower._spectral import spectral_bound
 from ._workers import Task, Workers, num_cores
 
 # A round of search is one task per component. Its work doubles up to about half a second.
@@ -64,7 +63,7 @@ class Strategy:
 
     def _start(self, component: Component) -> None:
         geometry = component.geometry
-        if component.is_open and system_of(geometry).elimination.is_quick:
+        if component.is_open and component.system.elimination.is_quick:
             bits, proof = eliminate(geometry)
             self._bracket.offer(component, bits)
             self._bracket.prove(component, proof)
@@ -86,14 +85,12 @@ class Strategy:
                 return
             if component.proof.may_lose_to_packing(component.geometry):
                 # SciPy takes longer to load than many geometries take to solve.
-                from ._packing import packing_bound
+                from ._lower._packing import packing_bound
 
                 self._bracket.prove(component, packing_bound(component.geometry, effort))
 
     def _enumerate(self) -> None:
-        ranked = [
-            each for each in self._unproven() if system_of(each.geometry).elimination.is_quick
-        ]
+        ranked = [each for each in self._unproven() if each.system.elimination.is_quick]
         for component in sorted(ranked, key=lambda each: enumeration_work(each.geometry)):
             cores = num_cores() if self._workers.is_local else _MOST_CORES_OF_AN_EXECUTOR
             affordable = self._workers.seconds_left * cores * _MOST_WORK_PER_CORE_SECOND
@@ -146,7 +143,5 @@ class Strategy:
 
     def _accept_errors(self, component: Component, result: tuple[int, NDArray]) -> None:
         if result[0] < component.upper:
-            parities = (system_of(component.geometry).signs < 0) ^ result[1]
-            self._bracket.offer(
-                component, system_of(component.geometry).elimination.solve(parities)
-            )
+            parities = (component.system.signs < 0) ^ result[1]
+            self._bracket.offer(component, component.system.elimination.solve(parities))

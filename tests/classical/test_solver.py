@@ -7,7 +7,7 @@ from hypothesis import given
 
 from qiskit_contextuality import Geometry, geometries
 from qiskit_contextuality.classical import _strategy, solve_degree, verify_certificate
-from qiskit_contextuality.classical._annealing import Annealer
+from qiskit_contextuality.classical._upper._annealing import Annealer
 from qiskit_contextuality.classical._workers import Stop
 from tests.geometry import oracles
 from tests.geometry.strategies import instances, quick

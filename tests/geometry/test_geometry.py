@@ -113,7 +113,7 @@ from qiskit_contextuality import classical, geometries
 classical.violation_distribution(geometries.eloily())
 classical.solve_degree(geometries.doily())
 print(*sorted({"matplotlib", "numba", "pandas", "scipy"} & set(sys.modules)), end="")
-from qiskit_contextuality.classical._cheap import cheap_lower_bound
+from qiskit_contextuality.classical._lower._cheap import cheap_lower_bound
 cheap_lower_bound(geometries.eloily())
 print("numba" in sys.modules)
 """

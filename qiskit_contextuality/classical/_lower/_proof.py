@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from ..geometry import Geometry
-from ..geometry._internal import system_of
+from ...geometry import Geometry
+from ...geometry._internal import system_of
 
 CERTIFICATE_FORMAT = "qiskit-contextuality/certificate"
 CERTIFICATE_VERSION = 1

@@ -4,10 +4,10 @@ from hypothesis import given
 
 from qiskit_contextuality import Geometry, geometries
 from qiskit_contextuality.classical import verify_certificate
-from qiskit_contextuality.classical._cheap import cheap_lower_bound
-from qiskit_contextuality.classical._packing import packing_bound
-from qiskit_contextuality.classical._proof import Proof, certificate
-from qiskit_contextuality.classical._spectral import spectral_bound
+from qiskit_contextuality.classical._lower._cheap import cheap_lower_bound
+from qiskit_contextuality.classical._lower._packing import packing_bound
+from qiskit_contextuality.classical._lower._proof import Proof, certificate
+from qiskit_contextuality.classical._lower._spectral import spectral_bound
 from tests.geometry import oracles
 from tests.geometry.strategies import instances, quick
 

@@ -4,9 +4,9 @@ from math import isqrt
 
 import numpy as np
 
-from ..geometries._internal import MAX_QUBITS, codes_of, commute
-from ..geometry import Geometry
-from ..geometry._internal import system_of
+from ...geometries._internal import MAX_QUBITS, codes_of, commute
+from ...geometry import Geometry
+from ...geometry._internal import system_of
 from ._proof import Proof
 
 
@@ -15,13 +15,14 @@ def spectral_bound(component: Geometry) -> Proof:
 
     That covers all lines among the S observables. Each one that is missing adds at most 1 to χ.
     """
+    system = system_of(component)
     labels, count = component.labels, component.num_contexts
     if labels is None or not 2 <= len(labels[0]) <= MAX_QUBITS:
         return Proof()
     dimension = 2 ** len(labels[0])
     most_chi = isqrt(len(labels) ** 3 * (dimension - 2) ** 2 // (36 * (dimension - 1)))
     codes = codes_of(labels)
-    if most_chi >= count or (np.diff(system_of(component).offsets) != 3).any() or not codes.all():
+    if most_chi >= count or (np.diff(system.offsets) != 3).any() or not codes.all():
         return Proof()
 
     present = np.zeros(dimension**2, dtype=bool)
@@ -33,7 +34,7 @@ def spectral_bound(component: Geometry) -> Proof:
         pairs = (present[block ^ codes] & commute(codes, block) for block in blocks)
         lines = sum(int(np.count_nonzero(block)) for block in pairs) // 6
 
-    a, b, c = codes[system_of(component).points].reshape(-1, 3).T
+    a, b, c = codes[system.points].reshape(-1, 3).T
     own = np.zeros((dimension**2, dimension**2), dtype=bool)
     own[np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)] = True
     missing = lines - int(np.count_nonzero(own))

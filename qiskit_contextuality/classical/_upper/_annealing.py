@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..geometries import symplectic
-from ..geometries._internal import MAX_QUBITS, codes_of
-from ..geometry import Geometry
-from ..geometry._internal import system_of
-from ._workers import Stop
+from ...geometries import symplectic
+from ...geometries._internal import MAX_QUBITS, codes_of
+from ...geometry import Geometry
+from ...geometry._internal import system_of
+from .._workers import Stop
 
 # Work counts sweeps times incidences.
 _WORK_BETWEEN_CHECKS = 1 << 24
@@ -23,8 +23,9 @@ class Annealer:
     """A geometry, with no more than annealing needs, so that it is cheap to send to a worker."""
 
     def __init__(self, geometry: Geometry) -> None:
-        self._points, self._offsets = system_of(geometry).points, system_of(geometry).offsets
-        self._negative = system_of(geometry).signs < 0
+        system = system_of(geometry)
+        self._points, self._offsets = system.points, system.offsets
+        self._negative = system.signs < 0
         self._size = geometry.num_points
         labels = geometry.labels or ("",)
         self._num_qubits = len(labels[0])
@@ -39,7 +40,7 @@ class Annealer:
         self, seed: list[int], work: int, goal: int, stop: Stop
     ) -> tuple[int, NDArray[np.bool_]]:
         """Restart until the work is spent or the goal met, and return the best level and bits."""
-        from . import _kernels
+        from .. import _kernels
 
         rng = np.random.default_rng(seed)
         best_bits = np.zeros(self._size, dtype=bool)
@@ -91,7 +92,7 @@ class Annealer:
         return bits
 
     def _incidence(self) -> tuple[NDArray, ...]:
-        from ._kernels import contexts_by_point
+        from .._kernels import contexts_by_point
 
         # Threads share the table, which is as large as the geometry.
         with _TABLE_LOCK:

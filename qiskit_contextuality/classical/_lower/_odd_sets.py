@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..geometry import Geometry
-from ..geometry._internal import (
+from ...geometry import Geometry
+from ...geometry._internal import (
     bits_of,
     dependency_basis,
     mask_of,
@@ -31,9 +31,10 @@ def odd_dependencies(component: Geometry, effort: int) -> set[tuple[int, ...]]:
         for _ in range(min(8 * effort, _MAX_CONTEXTS_AS_A_WHOLE * effort // count)):
             found |= _over_a_basis(component, rng.permutation(count))
     if count > _NEIGHBOURHOOD:
-        by_point = np.argsort(system_of(component).points, kind="stable")
-        owners = np.repeat(np.arange(count), np.diff(system_of(component).offsets))[by_point]
-        through = np.split(owners, np.cumsum(np.bincount(system_of(component).points))[:-1])
+        system = system_of(component)
+        by_point = np.argsort(system.points, kind="stable")
+        owners = np.repeat(np.arange(count), np.diff(system.offsets))[by_point]
+        through = np.split(owners, np.cumsum(np.bincount(system.points))[:-1])
         rounds = _INCIDENCES_PER_EFFORT * effort * count // (_NEIGHBOURHOOD * len(owners))
         for start in rng.permutation(count)[:rounds].tolist():
             found |= _over_a_basis(component, _around(component, through, start, rng))

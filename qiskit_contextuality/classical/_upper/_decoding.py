@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..geometry import Geometry
-from ..geometry._internal import pack, system_of
-from ._enumeration import as_limbs
-from ._workers import Stop
+from ...geometry import Geometry
+from ...geometry._internal import pack, system_of
+from .._enumeration import as_limbs
+from .._workers import Stop
 
 _MAX_SET_UP_WORK = 1 << 24
 _WORK_BETWEEN_CHECKS = 1 << 24
@@ -14,32 +14,31 @@ _WORK_BETWEEN_CHECKS = 1 << 24
 
 def suits_decoding(geometry: Geometry) -> bool:
     """Say whether at most half of the contexts depend on the others, in a matrix of modest size."""
-    if not system_of(geometry).elimination.is_quick:
+    system = system_of(geometry)
+    if not system.elimination.is_quick:
         return False
     nullity = geometry.num_contexts - geometry.rank
-    return (
-        0 < nullity <= geometry.rank
-        and nullity * len(system_of(geometry).points) <= _MAX_SET_UP_WORK
-    )
+    return 0 < nullity <= geometry.rank and nullity * len(system.points) <= _MAX_SET_UP_WORK
 
 
 class Decoder:
     """Looks for few contexts whose change of sign makes every dependency even."""
 
     def __init__(self, geometry: Geometry) -> None:
-        dependencies = system_of(geometry).elimination.dependencies()
+        system = system_of(geometry)
+        dependencies = system.elimination.dependencies()
         self._pivots = np.array([dependency[0] for dependency in dependencies])
         checks = np.zeros((geometry.num_contexts + 1, len(dependencies)), dtype=bool)
         for row, dependency in enumerate(dependencies):
             checks[dependency, row] = True
-            checks[-1, row] = system_of(geometry).signs[dependency].prod() < 0
+            checks[-1, row] = system.signs[dependency].prod() < 0
         self._columns = as_limbs([pack(column) for column in checks], len(dependencies))
 
     def search(
         self, seed: list[int], work: int, goal: int, stop: Stop
     ) -> tuple[int, NDArray[np.bool_]]:
         """Return the fewest contexts found that can be violated alone, and flags for them."""
-        from ._kernels import exchange
+        from .._kernels import exchange
 
         rng = np.random.default_rng(seed)
         columns, pivots = self._columns.copy(), self._pivots.copy()

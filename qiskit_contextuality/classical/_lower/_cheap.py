@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..geometry import Geometry
-from ..geometry._internal import from_arrays, system_of
+from ...geometry import Geometry
+from ...geometry._internal import from_arrays, system_of
 from ._elimination import eliminate
 from ._packing import packing_bound
 from ._proof import Proof
@@ -40,12 +40,9 @@ def _numbered_by_contexts(component: Geometry) -> Geometry:
     """Order the points by a hash of their contexts. Points that tie are interchangeable."""
     keys = np.random.default_rng(0).integers(2**64, size=component.num_contexts, dtype=np.uint64)
     hashes = np.zeros(component.num_points, dtype=np.uint64)
-    np.add.at(
-        hashes, system_of(component).points, np.repeat(keys, np.diff(system_of(component).offsets))
-    )
+    system = system_of(component)
+    np.add.at(hashes, system.points, np.repeat(keys, np.diff(system.offsets)))
     old = np.argsort(hashes)
-    points = np.argsort(old).astype(np.int32)[system_of(component).points]
+    points = np.argsort(old).astype(np.int32)[system.points]
     labels = component.labels and tuple(component.labels[point] for point in old)
-    return from_arrays(
-        points, system_of(component).offsets, system_of(component).signs, len(old), labels
-    )
+    return from_arrays(points, system.offsets, system.signs, len(old), labels)

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ..geometries._internal import PatternFinder
-from ..geometry import Geometry
+from ...geometries._internal import PatternFinder
+from ...geometry import Geometry
 from ._odd_sets import odd_dependencies
 from ._proof import Piece, Proof
 

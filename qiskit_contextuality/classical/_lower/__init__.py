@@ -1,0 +1,1 @@
+"""Lower bounds on the degree, a module a method. Each comes with a proof."""

@@ -1,0 +1,1 @@
+"""Upper bounds on the degree, a module a method. Each comes with an assignment."""
