@@ -42,6 +42,13 @@ def pack(bits: NDArray) -> int:
     return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
 
 
+def walsh_hadamard(values: NDArray) -> None:
+    """Replace a function's values on all vectors by its signed sums against each parity."""
+    for position in range(len(values).bit_length() - 1):
+        low, high = np.moveaxis(values.reshape(-1, 2, 1 << position), 1, 0)
+        low[...], high[...] = low + high, low - high
+
+
 def combine(vectors: list[int], selection: int) -> int:
     """Return the sum of the vectors whose positions are set in ``selection``."""
     total = 0

@@ -15,6 +15,7 @@ from ._gf2 import (
     pack,
     solve,
     unpack_rows,
+    walsh_hadamard,
 )
 from ._graph import MAX_GRAPH_EDGES, breadth_first_contexts, component_contexts
 from ._limits import MAX_CONTEXTS, MAX_INCIDENCES
@@ -46,5 +47,6 @@ __all__ = [
     "system_of",
     "unpack_rows",
     "unsigned_word",
+    "walsh_hadamard",
     "write_atomically",
 ]

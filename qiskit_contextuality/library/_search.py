@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from qiskit.circuit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit.circuit import ClassicalRegister, Gate, QuantumCircuit, QuantumRegister
 
 from ..geometry import Geometry
 from ..schedules import Schedule
@@ -14,7 +14,12 @@ from ._oracles import ThresholdOracleGate, ViolationPhaseGate, checked_geometry
 
 
 def grover_circuit(
-    geometry: Geometry, threshold: int, queries: int, *, reference: bool = False
+    geometry: Geometry,
+    threshold: int,
+    queries: int,
+    *,
+    reference: bool = False,
+    spare_qubits: int = 0,
 ) -> QuantumCircuit:
     """Return Grover's search for ℓ ≤ ``threshold``, with point i measured into bit i.
 
@@ -23,17 +28,20 @@ def grover_circuit(
         threshold: The highest level that the oracle marks.
         queries: The number of oracle calls.
         reference: Whether to build the paper's construction, in standard gates.
+        spare_qubits: Idle qubits to append, which synthesis may borrow to save gates.
     """
     checked_geometry(geometry)
     threshold = whole_number("threshold", threshold, 0)
     half_turns = [math.pi] * whole_number("queries", queries, 0)
     if reference:
-        return reference_grover(geometry, threshold, queries)
-    return search_circuit(geometry, threshold, half_turns, half_turns)
+        return _with_spare(reference_grover(geometry, threshold, queries), spare_qubits)
+    oracles = [ThresholdOracleGate(geometry, threshold, angle) for angle in half_turns]
+    work = geometry.num_contexts.bit_length()
+    return _with_spare(search_circuit(geometry, oracles, half_turns, work=work), spare_qubits)
 
 
 def quasi_grover_circuit(
-    geometry: Geometry, schedule: Schedule, *, reference: bool = False
+    geometry: Geometry, schedule: Schedule, *, reference: bool = False, spare_qubits: int = 0
 ) -> QuantumCircuit:
     """Return the phase-encoding search, with point i measured into bit i.
 
@@ -41,6 +49,7 @@ def quasi_grover_circuit(
         geometry: The geometry, searched over all its points. Reduce it first for fewer qubits.
         schedule: The angles of each query.
         reference: Whether to build the paper's construction, in standard gates.
+        spare_qubits: Idle qubits to append, which synthesis may borrow to save gates.
 
     Example:
         >>> from qiskit_contextuality import geometries
@@ -50,8 +59,11 @@ def quasi_grover_circuit(
     checked_geometry(geometry)
     checked_schedule(schedule)
     if reference:
-        return reference_quasi_grover(geometry, schedule.betas, schedule.phases)
-    return search_circuit(geometry, None, schedule.betas, schedule.phases)
+        circuit = reference_quasi_grover(geometry, schedule.betas, schedule.phases)
+    else:
+        oracles = [ViolationPhaseGate(geometry, beta) for beta in schedule.betas]
+        circuit = search_circuit(geometry, oracles, schedule.phases)
+    return _with_spare(circuit, spare_qubits)
 
 
 def checked_schedule(schedule: Schedule) -> Schedule:
@@ -62,19 +74,22 @@ def checked_schedule(schedule: Schedule) -> Schedule:
 
 
 def search_circuit(
-    geometry: Geometry, threshold: int | None, angles: Sequence[Angle], phases: Sequence[Angle]
+    geometry: Geometry, oracles: Sequence[Gate], phases: Sequence[Angle], *, work: int = 0
 ) -> QuantumCircuit:
-    """Return a search with the threshold oracle or, without a threshold, the phase oracle."""
+    """Return the search that follows each oracle, on the points and work qubits, by a diffusion."""
     points = QuantumRegister(geometry.num_points, "points")
     circuit = QuantumCircuit(points, ClassicalRegister(points.size, "c"))
-    if threshold is not None:
-        circuit.add_register(QuantumRegister(geometry.num_contexts.bit_length(), "work"))
+    if work:
+        circuit.add_register(QuantumRegister(work, "work"))
     circuit.h(points)
-    for angle, phase in zip(angles, phases, strict=True):
-        if threshold is None:
-            circuit.append(ViolationPhaseGate(geometry, angle), points)
-        else:
-            circuit.append(ThresholdOracleGate(geometry, threshold, angle), circuit.qubits)
+    for oracle, phase in zip(oracles, phases, strict=True):
+        circuit.append(oracle, circuit.qubits)
         circuit.append(DiffusionGate(points.size, phase), points)
     circuit.measure(points, circuit.clbits)
+    return circuit
+
+
+def _with_spare(circuit: QuantumCircuit, spare_qubits: int) -> QuantumCircuit:
+    if count := whole_number("spare_qubits", spare_qubits, 0):
+        circuit.add_register(QuantumRegister(count, "spare"))
     return circuit

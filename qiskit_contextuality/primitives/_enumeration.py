@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry import Geometry, reduce_geometry
-from ..geometry._internal import flips_of, system_of, unpack_rows
+from ..geometry._internal import flips_of, system_of, unpack_rows, walsh_hadamard
 
 MAX_RANK = 26
 
@@ -29,9 +29,7 @@ class Levels:
         # The Walsh–Hadamard transform of the signed contexts is L − 2ℓ at every assignment.
         spectrum = np.zeros(1 << reduced.num_points, np.min_scalar_type(-2 * reduced.num_contexts))
         np.add.at(spectrum, system_of(reduced).masks, reduced.signs)
-        for position in range(reduced.num_points):
-            low, high = np.moveaxis(spectrum.reshape(-1, 2, 1 << position), 1, 0)
-            low[...], high[...] = low + high, low - high
+        walsh_hadamard(spectrum)
         levels = (reduced.num_contexts - spectrum.astype(np.int32)) // 2
         self.counts = np.bincount(levels, minlength=reduced.num_contexts + 1)
         self._sorted = np.argsort(-spectrum, kind="stable").astype(np.uint32)

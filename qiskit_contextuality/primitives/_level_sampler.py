@@ -15,9 +15,8 @@ from qiskit.primitives import (
 )
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 
-from ..library import DiffusionGate, ThresholdOracleGate
-from ..library._internal import settings_of
-from ..schedules._internal import evolve, phase_oracles, threshold_oracles
+from .._methods import method_of_oracle
+from ..schedules._internal import evolve
 from ._enumeration import check_enumerable, levels_of
 from ._recognition import RecognizedSearch, recognize
 
@@ -98,12 +97,10 @@ def _sample(search: RecognizedSearch, shots: int, rng: np.random.Generator) -> N
     oracles, phases = np.ones((len(search.gates), size), dtype=complex), np.zeros(len(search.gates))
     for step, gate in enumerate(search.gates):
         angle = float(gate.params[0])
-        if isinstance(gate, DiffusionGate):
-            phases[step] = angle
-        elif isinstance(gate, ThresholdOracleGate):
-            oracles[step] = threshold_oracles(angle, size, settings_of(gate)[1])
+        if method := method_of_oracle(gate):
+            oracles[step] = method.oracles([angle], size)
         else:
-            oracles[step] = phase_oracles(angle, size)
+            phases[step] = angle
     shares = levels.counts / levels.counts.sum()
     probabilities = shares * np.abs(evolve(shares, oracles, phases)[-1]) ** 2
     return levels.draw(rng.choice(size, size=shots, p=probabilities / probabilities.sum()), rng)

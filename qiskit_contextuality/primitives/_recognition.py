@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from qiskit.circuit import Barrier, Clbit, Measure, Operation, QuantumCircuit, Qubit
 from qiskit.circuit.library import HGate
 
+from .._methods import method_of_oracle
 from ..geometry import Geometry
-from ..library import DiffusionGate, ThresholdOracleGate, ViolationPhaseGate
+from ..library import DiffusionGate
 from ..library._internal import settings_of
 
 
@@ -38,7 +39,7 @@ def recognize(circuit: QuantumCircuit) -> RecognizedSearch:
             if set(qubits) != set(uniform):
                 raise _refusal("has a diffusion that is not on exactly the qubits with Hadamards")
             search.gates.append(gate)
-        elif isinstance(gate, ViolationPhaseGate | ThresholdOracleGate):
+        elif method_of_oracle(gate):
             geometry = settings_of(gate)[0]
             points = qubits[: geometry.num_points]
             if set(points) != set(uniform):

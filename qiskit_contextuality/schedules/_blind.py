@@ -10,7 +10,8 @@ from ._evolution import Floats, normalized
 from ._paper import binomial_distribution
 
 _MOMENTS = 6
-_MAX_CONTEXTS = 1000
+#: The most contexts of a model, and so of a search.
+MAX_SEARCH_CONTEXTS = 1000
 
 
 def blind_distribution(geometry: Geometry, *, lower_bound: int = 0) -> Floats:
@@ -26,8 +27,10 @@ def blind_distribution(geometry: Geometry, *, lower_bound: int = 0) -> Floats:
         lower_bound: A level below which there is known to be nothing.
     """
     size = geometry.num_contexts
-    if size > _MAX_CONTEXTS:
-        raise ValueError(f"The model is limited to {_MAX_CONTEXTS:,} contexts, and got {size:,}.")
+    if size > MAX_SEARCH_CONTEXTS:
+        raise ValueError(
+            f"The model is limited to {MAX_SEARCH_CONTEXTS:,} contexts, and got {size:,}."
+        )
     possible = possible_levels(geometry, lower_bound)
     if not possible.any():
         raise ValueError(f"{lower_bound} is no lower bound: it leaves this geometry no level.")

@@ -1,12 +1,14 @@
 """What this package offers to the other packages, beside its public names."""
 
-from ._blind import possible_levels
+from ._blind import MAX_SEARCH_CONTEXTS, possible_levels
 from ._design import MAX_QUERIES
-from ._evolution import Floats, evolve, phase_oracles, threshold_oracles
+from ._evolution import Amplitudes, Floats, evolve, phase_oracles, threshold_oracles
 from ._optimizer import greedy_payoffs, one_thread, optimize
 
 __all__ = [
     "MAX_QUERIES",
+    "MAX_SEARCH_CONTEXTS",
+    "Amplitudes",
     "Floats",
     "evolve",
     "greedy_payoffs",

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from qiskit.circuit import QuantumCircuit
 
 from ..geometry import Geometry
-from ..geometry._internal import bits_of, system_of
+from ..geometry._internal import bits_of, system_of, walsh_hadamard
 from ._parity_network import Network, closed_network
 from ._structure import Angle, numeric
 
@@ -40,17 +40,16 @@ class PhasePolynomial:
     @classmethod
     def of_table(cls, table: ArrayLike, angle: Angle, wires: Iterable[int]) -> "PhasePolynomial":
         """Return ``angle`` times a function, given by its values on little-endian ``wires``."""
-        spectrum = np.asarray(table, dtype=float)
+        spectrum = np.array(table, dtype=float)
         polynomial = cls()
         if spectrum[0]:
             polynomial.constant = angle * float(spectrum[0])
         parities = [0]
-        for position, wire in enumerate(wires):
-            low, high = np.moveaxis(spectrum.reshape(-1, 2, 1 << position), 1, 0)
-            spectrum = np.stack([low + high, low - high], axis=1).ravel() / 2
+        for wire in wires:
             parities += [parity | 1 << wire for parity in parities]
+        walsh_hadamard(spectrum)
         for index in np.flatnonzero(spectrum):
-            polynomial.add(parities[index], angle * float(-2 * spectrum[index]))
+            polynomial.add(parities[index], angle * float(-2 * spectrum[index] / len(spectrum)))
         return polynomial
 
     @property

@@ -1,18 +1,18 @@
 """What this package offers to the other packages, beside its public names."""
 
-from ._search._compiled import CompiledSearch, active_qubits
-from ._search._compiler import Compiler, uncompiled
-from ._search._limits import check_size, needed_width, pinned_angles
+from ._search._compiled import active_qubits
+from ._search._compiler import Compiler, check_size, uncompiled
 from ._search._resources import Resources, baseline_resources, resources_of
+from ._search._template import Template
 from ._target._backends import checked_backend, is_ideal_simulator, is_simulator, restricted_target
 from ._target._device import Device, device_for
 from ._target._fidelity import Usage
 
 __all__ = [
-    "CompiledSearch",
     "Compiler",
     "Device",
     "Resources",
+    "Template",
     "Usage",
     "active_qubits",
     "baseline_resources",
@@ -21,8 +21,6 @@ __all__ = [
     "device_for",
     "is_ideal_simulator",
     "is_simulator",
-    "needed_width",
-    "pinned_angles",
     "resources_of",
     "restricted_target",
     "uncompiled",

@@ -93,3 +93,20 @@ def altered(change):
 def test_refuses_other_circuits_at_once(circuit, message):
     with pytest.raises(ValueError, match=message):
         LevelSampler().run([circuit])
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda **options: grover_circuit(GRID, 1, 1, **options),
+        lambda **options: quasi_grover_circuit(GRID, Schedule([0.96]), **options),
+    ],
+)
+def test_spare_qubits_are_idle(build):
+    plain, wide = build(), build(spare_qubits=3)
+    assert (wide.num_qubits, wide.data) == (plain.num_qubits + 3, plain.data)
+    assert sample(wide, 50) == sample(plain, 50)
+    reference = build(reference=True)
+    assert build(reference=True, spare_qubits=2).num_qubits == reference.num_qubits + 2
+    with pytest.raises(ValueError, match="spare_qubits must be at least 0"):
+        build(spare_qubits=-1)

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.stats import chi2
 
+from ..._methods import LevelMethod
 from ...geometry import Geometry
 from ...geometry._internal import system_of
 from ...schedules import blind_distribution
@@ -27,6 +28,10 @@ class Evidence:
     def __init__(self, geometry: Geometry, lower_bound: int, rounds: Sequence[Round]) -> None:
         self.geometry = geometry
         self.rounds = rounds
+        #: The rounds whose misses say something, each with its method.
+        self._by_level = [
+            (each, method) for each in rounds if isinstance(method := each.plan.method, LevelMethod)
+        ]
         self._prior = _prior(geometry, lower_bound)
         #: The least share that a level can have without being empty.
         self.least_share = 2.0 ** -min(geometry.rank, 1000)
@@ -98,6 +103,13 @@ class Evidence:
         misfit = np.abs(observed / observed.sum() - expected).sum() / 2
         return bool(misfit <= shot_noise + _TOLERATED_MISFIT)
 
+    def misled_at(self, target: int) -> bool:
+        """Say whether a round that trusted the model to find this level did not fit it."""
+        return any(
+            each.plan.target == target and method.trusts_model and not self.fits_model(each)
+            for each, method in self._by_level
+        )
+
     def miss_chances(self, trust: float = 1.0) -> dict[int, float]:
         """For each open level, the chance that every shot would have missed an assignment there.
 
@@ -108,8 +120,8 @@ class Evidence:
             (1 - each.distinct_controls * self.least_share) ** mirrors for each in self.rounds
         )
         exponents = np.zeros(self.geometry.num_contexts + 1)
-        for each in self.rounds:
-            if each.plan.threshold is None and self.fits_model(each):
+        for each, method in self._by_level:
+            if method.trusts_model and self.fits_model(each):
                 hit = self._folded(each.plan.gains(self.known_shares)) * self.least_share
                 exponents += trust * each.fidelity * each.amplified.sum() * np.minimum(hit, 1)
         by_thresholds = self._missed_by_thresholds(trust)
@@ -120,12 +132,8 @@ class Evidence:
 
     def _missed_by_thresholds(self, trust: float) -> float:
         """Take the worst case over the number of better assignments, which needs no model."""
-        rounds = [
-            each
-            for each in self.rounds
-            if each.plan.threshold is not None
-            and max(self.open_levels, default=0) <= each.plan.threshold < self.best
-        ]
+        highest = max(self.open_levels, default=0)
+        rounds = [each for each, method in self._by_level if method.separates(highest, self.best)]
         if not rounds:
             return 1.0
         turns = [2 * len(each.plan.schedule) + 1 for each in rounds]

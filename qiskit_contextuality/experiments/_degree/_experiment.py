@@ -8,13 +8,14 @@ from typing import Any
 from qiskit.circuit import QuantumCircuit
 from qiskit.providers import BackendV2, Options
 
+from ..._methods import chosen_method
 from ...classical._internal import cheap_lower_bound
 from ...geometry import Geometry
 from ...library._internal import checked_geometry
 from ...primitives import LevelSampler
 from ...primitives._internal import check_enumerable
-from ...schedules import Schedule, blind_distribution, design
-from ...transpiler._internal import Compiler, check_size, needed_width, pinned_angles
+from ...schedules import Schedule
+from ...transpiler._internal import Compiler, check_size
 from .._running._base import SampledExperiment
 from .._running._checkpoint import RunState
 from .._running._run import Batch
@@ -23,7 +24,6 @@ from ._analysis import ContextualityDegreeAnalysis
 from ._planner import DegreePlanner
 from ._rounds import Plan
 
-_METHODS = ("quasi_grover", "grover")
 _lower_bound = lru_cache(maxsize=8)(cheap_lower_bound)
 
 
@@ -88,21 +88,11 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
         dynamical_decoupling: bool | None = None,
         twirling: bool | None = None,
     ) -> None:
-        if method not in (None, *_METHODS):
-            raise ValueError(f"method must be 'quasi_grover' or 'grover', not {method!r}.")
-        angles = pinned_angles(schedule, threshold, queries)
-        self._method = method or _METHODS[threshold is not None]
-        self._pinned = None
-        if schedule is not None:
-            if self._method == "grover":
-                raise ValueError("A schedule is for 'quasi_grover'. Pin 'grover' with a threshold.")
-            self._pinned = Plan("pinned", None, None, schedule)
-        elif angles is not None and threshold is not None:
-            level = int(threshold)
-            self._pinned = Plan("pinned", level, level, angles)
-            if self._method == "quasi_grover":
-                model = blind_distribution(checked_geometry(geometry))
-                self._pinned = Plan("pinned", level, None, design(model, level, len(angles)))
+        chosen = chosen_method(method, threshold)
+        angles = chosen.pinned(checked_geometry(geometry), schedule, threshold, queries)
+        level = None if threshold is None else int(threshold)
+        self._method = chosen.name
+        self._pinned = None if angles is None else Plan("pinned", level, chosen, angles)
         options = {
             "seed": seed,
             "shots": shots,
@@ -113,8 +103,7 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
             "dynamical_decoupling": dynamical_decoupling,
             "twirling": twirling,
         }
-        width = needed_width(checked_geometry(geometry), self._method == "grover")
-        super().__init__(geometry, physical_qubits, width, backend, options)
+        super().__init__(geometry, physical_qubits, chosen.width(geometry), backend, options)
 
     @classmethod
     def _default_experiment_options(cls) -> Options:
@@ -145,7 +134,7 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
         }
 
     def _planner(self, submitter: Submitter, *, to_run: bool) -> DegreePlanner:
-        counts = self._method == "grover"
+        method = chosen_method(self._method)
         # With an unknown sampler on a fake backend, max_qubits is the user's word that it can cope.
         unbounded = self.experiment_options.max_qubits is None
         simulates = submitter.surely_simulates or (unbounded and not submitter.on_hardware)
@@ -158,11 +147,11 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
             to_simulate=to_run and simulates,
         )
         if not submitter.by_levels:
-            compiler.check(counts)
+            compiler.check(method)
         elif to_run:
             check_enumerable(self.geometry)
         check_size(self.geometry)
         options, lower_bound = self.experiment_options, _lower_bound(self.geometry)
         return DegreePlanner(
-            compiler, submitter, options, self._shots, lower_bound, counts, self._pinned
+            compiler, submitter, options, self._shots, lower_bound, method, self._pinned
         )

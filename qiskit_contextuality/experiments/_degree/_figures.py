@@ -8,7 +8,7 @@ from qiskit_experiments.framework import FigureData
 
 from .._reporting._canvas import BLUE, GRAY, INK, RED, canvas, finished
 from ._rounds import Round
-from ._statistics import Comparison
+from ._statistics import Comparison, share_with_error
 
 
 def plot_levels(comparison: Comparison | None, last: Round, degree: int, ran_on: str) -> FigureData:
@@ -21,12 +21,8 @@ def plot_levels(comparison: Comparison | None, last: Round, degree: int, ran_on:
         (-0.2, shown.amplified, BLUE, "amplified"),
         (0.2, shown.control, GRAY, "control"),
     ):
-        shots = histograms.sum()
-        shares = histograms.sum(axis=0) / shots
-        errors = np.sqrt(shares * (1 - shares) / shots)
-        if len(histograms) > 2:
-            by_offset = histograms / histograms.sum(axis=1, keepdims=True)
-            errors = np.maximum(errors, by_offset.std(axis=0, ddof=1) / np.sqrt(len(histograms)))
+        shots = histograms.sum(axis=1)
+        shares, errors = np.array([share_with_error(hits, shots) for hits in histograms.T]).T
         errors = np.where(shares > 0, errors, np.nan)
         axes.bar(levels + shift, shares, 0.4, yerr=errors, color=colour, ecolor=INK, label=label)
     likely = source.predicted > 1e-3

@@ -7,6 +7,7 @@ amplitude that it has in the full search.
 """
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ...geometry import Geometry, reduce_geometry
 from ...geometry._internal import combine, flips_of
 from ...schedules import Schedule, blind_distribution
 from ...schedules._internal import Floats, evolve, phase_oracles
-from ...transpiler._internal import CompiledSearch
+from ...transpiler._internal import Template
 
 
 class HalfSpace:
@@ -56,8 +57,7 @@ class HalfSpace:
         matches = np.abs(np.abs(half[-1]) ** 2 - np.abs(whole[-1]) ** 2) @ shares < 0.01
         return Schedule(schedule.betas, phases) if matches else None
 
-    def lifted(self, search: CompiledSearch) -> CompiledSearch:
-        """Make a search that was compiled for the half decode to the whole geometry's points."""
-        search._point_flips = [combine(self._flips, mask) for mask in search._point_flips]
-        search._num_points = self._num_points
-        return search
+    def lifted(self, search: Template) -> Template:
+        """Return a search that was compiled for the half, decoding to the whole's points."""
+        flips = [combine(self._flips, mask) for mask in search.point_flips]
+        return replace(search, point_flips=flips, num_points=self._num_points)

@@ -7,6 +7,7 @@ import warnings
 import numpy as np
 from qiskit.providers import Options
 
+from ..._methods import LevelMethod, Method
 from ...transpiler._internal import Compiler
 from .._running._base import warn_without_signal
 from .._running._checkpoint import RunState
@@ -34,7 +35,7 @@ class DegreePlanner:
         options: Options,
         shots: int,
         lower_bound: int,
-        counts: bool,
+        method: Method,
         pinned: Plan | None,
     ) -> None:
         self._submitter, self._pinned = submitter, pinned
@@ -46,13 +47,14 @@ class DegreePlanner:
         self._circuits = SearchCircuits(
             compiler, by_levels=submitter.by_levels, may_halve=not pinned
         )
+        assert isinstance(method, LevelMethod)
         self._policy = Policy(
-            counts,
-            self._circuits.can_count,
+            method,
+            self._circuits.can_fall_back(method.fallback),
             self._budget.shots,
             self._circuits.fidelity,
             options.confidence,
-            options.max_queries or self._circuits.max_queries(counts),
+            options.max_queries or self._circuits.max_queries(method),
         )
         self._rounds: list[Round] = []
 
@@ -104,7 +106,8 @@ class DegreePlanner:
         """Return the cost of the whole budget, and the signal of the strongest round."""
         evidence = Evidence(self._geometry, self._lower_bound, [])
         plan = self._pinned or self._policy.first_plan(evidence, only=True)
-        search, predicted = self._circuits.compile(plan, evidence.shares)
+        template, predicted = self._circuits.compile(plan, evidence.shares)
+        search = template.search(plan.method.angles(plan.schedule))
         levels = witnessing_levels(self._geometry, evidence.expected_degree)
         chance, success = (float(each[levels].sum()) for each in (evidence.shares, predicted))
         variance = max(success * (1 - success) + chance * (1 - chance), 0) / self._budget.shots
@@ -113,7 +116,7 @@ class DegreePlanner:
         return Estimate(
             max_jobs=jobs,
             max_shots=shots,
-            qpu_seconds=self._submitter.qpu_seconds(jobs, shots, search._duration),
+            qpu_seconds=self._submitter.qpu_seconds(jobs, shots, template.duration),
             width=search.width,
             depth=search.depth,
             num_two_qubit_gates=search.num_two_qubit_gates,

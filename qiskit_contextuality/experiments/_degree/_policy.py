@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import islice
 
 import numpy as np
 
-from ...schedules import Schedule
-from ...schedules._internal import Floats, greedy_payoffs, one_thread, optimize
+from ..._methods import LevelMethod, Method
+from ...schedules._internal import Floats, one_thread
 from ._evidence import Evidence
 from ._rounds import Plan, witnessing_levels
 
@@ -22,16 +22,16 @@ class Policy:
     """Search until no open level could have been missed, then confirm the best on fresh shots.
 
     Attributes:
-        counts: Whether the method is Grover's, with the threshold oracle.
-        may_count: Whether a phase search may fall back on the threshold oracle.
+        method: The method that the user chose.
+        may_fall_back: Whether a round may use that method's fallback.
         shots: The amplified shots of a round.
-        fidelity: The estimated fidelity of so many queries, with the threshold oracle or without.
+        fidelity: The estimated fidelity of so many queries of a method.
     """
 
-    counts: bool
-    may_count: bool
+    method: LevelMethod
+    may_fall_back: bool
     shots: int
-    fidelity: Callable[[bool, int], float]
+    fidelity: Callable[[Method, int], float]
     confidence: float
     max_queries: int
 
@@ -55,7 +55,7 @@ class Policy:
         unsure = evidence.sightings[best] < _SIGHTINGS_TO_AIM and last.purpose != "refine"
         if unsure and rounds_left > 1:
             hits = 2 * _SIGHTINGS_TO_AIM
-            probe = self._probe("refine", evidence, best, shares[best], self.counts, hits=hits)
+            probe = self._probe("refine", evidence, best, shares[best], self.method, hits=hits)
             if 2 * len(probe.schedule) < len(plan.schedule):
                 return probe
         return plan
@@ -71,26 +71,24 @@ class Policy:
         target = evidence.expected_degree
         if only:
             return self._strongest("search", evidence, shares, target)
-        return self._probe("search", evidence, target, shares[target], self.counts)
+        return self._probe("search", evidence, target, shares[target], self.method)
 
     def _search(
         self, evidence: Evidence, doubtful: list[int], rounds_left: int, rng: np.random.Generator
     ) -> Plan:
         target = max(doubtful)
         misses = [each for each in evidence.rounds if each.plan.target == target]
-        misled = any(
-            each.plan.threshold is None and not evidence.fits_model(each) for each in misses
-        )
-        # One threshold round tests every open level at once, and trusts no model.
-        counts = self.counts or (self.may_count and (misled or rounds_left <= 5 or len(misses) > 1))
-        if counts:
+        stuck = evidence.misled_at(target) or rounds_left <= 5 or len(misses) > 1
+        method = self.method.fallback if self.may_fall_back and stuck else self.method
+        # One round that trusts no model tests every open level at once.
+        if not method.trusts_model:
             target = max(evidence.open_levels)
-        if misses or counts != self.counts:
+        if misses or method != self.method:
             # The number of marked assignments is unknown, so any one count of queries could be
             # a whole turn. Random ones cannot (Boyer, Brassard, Høyer and Tapp).
             stretch = rng.uniform(1, 2)
-            return self._probe("fallback", evidence, target, 0.0, counts, stretch)
-        return self._probe("search", evidence, target, evidence.shares[target] / 4, counts)
+            return self._probe("fallback", evidence, target, 0.0, method, stretch)
+        return self._probe("search", evidence, target, evidence.shares[target] / 4, method)
 
     def _probe(
         self,
@@ -98,7 +96,7 @@ class Policy:
         evidence: Evidence,
         target: int,
         share: float,
-        counts: bool,
+        method: LevelMethod,
         stretch: float = 1.0,
         hits: float | None = None,
     ) -> Plan:
@@ -109,41 +107,32 @@ class Policy:
         levels = witnessing_levels(evidence.geometry, target)
         shares[levels] = share
         shares /= shares.sum()
-        payoff = _only(shares, levels)
-        successes = _grover_successes(share) if counts else greedy_payoffs(shares, payoff)
-        queries = self._best_count(successes, counts, 0.0, enough)
-        queries = min(round(queries * stretch), self.max_queries)
-        if counts:
-            return Plan(purpose, target, target, Schedule([math.pi] * queries))
-        return Plan(purpose, target, None, optimize(shares, payoff, queries, thorough=False)[0])
+
+        def choose(successes: Iterator[float]) -> int:
+            queries = self._best_count(successes, method, 0.0, enough)
+            return min(round(queries * stretch), self.max_queries)
+
+        schedule = method.probe(shares, _only(shares, levels), share, choose)
+        return Plan(purpose, target, method.aimed_at(target), schedule)
 
     def _strongest(self, purpose: str, evidence: Evidence, shares: Floats, target: int) -> Plan:
         """Take the number of queries that gives ``target`` the largest share of noisy shots."""
         payoff = _only(shares, witnessing_levels(evidence.geometry, target))
-        if not self.counts:
-            successes = greedy_payoffs(shares, payoff)
-            queries = self._best_count(successes, False, payoff.sum(), 1 - _WORTH_A_QUERY)
-            schedule, _ = optimize(shares, payoff, queries, thorough=queries <= 12)
-            return Plan(purpose, target, None, schedule)
-        marked = float(min(shares[: target + 1].sum(), 1))
+        method = self.method.aimed_at(target)
 
-        def plan(queries: int) -> Plan:
-            # Past a quarter turn, a smaller phase lands exactly on the marked states (Long).
-            phase = 2 * math.asin(min(math.sin(math.pi / (4 * queries + 2)) / math.sqrt(marked), 1))
-            return Plan(purpose, target, target, Schedule([phase] * queries, [phase] * queries))
+        def choose(successes: Iterator[float], enough: float) -> int:
+            return self._best_count(successes, method, payoff.sum(), enough)
 
-        turns = (min((2 * q + 1) * math.asin(math.sqrt(marked)), math.pi / 2) for q in count(1))
-        successes = (math.sin(turn) ** 2 for turn in turns)
-        return plan(self._best_count(successes, True, payoff.sum(), 0.94))
+        return Plan(purpose, target, method, method.strongest(shares, payoff, choose))
 
     def _best_count(
-        self, successes: Iterator[float], counts: bool, by_chance: float, enough: float
+        self, successes: Iterator[float], method: Method, by_chance: float, enough: float
     ) -> int:
         """Return the first number of queries whose noisy success is enough, or nearly the best."""
         values = []
         with one_thread():
             for queries, success in enumerate(islice(successes, self.max_queries), start=1):
-                fidelity = self.fidelity(counts, queries)
+                fidelity = self.fidelity(method, queries)
                 values.append(fidelity * success + (1 - fidelity) * by_chance)
                 if values[-1] >= enough:
                     return queries
@@ -156,8 +145,3 @@ def _only(shares: Floats, levels: list[int]) -> Floats:
     payoff = np.zeros_like(shares)
     payoff[levels] = shares[levels]
     return payoff
-
-
-def _grover_successes(share: float) -> Iterator[float]:
-    angle = math.asin(math.sqrt(min(share, 1)))
-    return (math.sin((2 * queries + 1) * angle) ** 2 for queries in count(1))

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._methods import Method, stored_method
 from ...geometry import Geometry
 from ...geometry._internal import bits_of, system_of, unpack_rows
 from ...schedules import Schedule
-from ...schedules._internal import Floats, evolve, phase_oracles, threshold_oracles
+from ...schedules._internal import Floats
 
 _SHOTS_AT_ONCE = 4096
 
@@ -24,22 +25,24 @@ class Plan:
         purpose: "search" or "fallback" to find a lower level, "refine" to learn the share
             of the best one, "confirm" to measure its amplification, or "pinned" by the user.
         target: The level aimed at, if one is known.
-        threshold: The threshold of the oracle, or ``None`` for the phase oracle.
-        schedule: The oracle angles and diffusion phases.
+        method: The method, with its oracle set for this round.
+        schedule: The oracle angles and mixer phases.
     """
 
     purpose: str
     target: int | None
-    threshold: int | None
+    method: Method
     schedule: Schedule
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickles of version 0.1 hold a threshold in place of the method.
+        if "threshold" in state:
+            state["method"] = stored_method({"threshold": state.pop("threshold")})
+        vars(self).update(state)
 
     def gains(self, shares: Floats) -> Floats:
         """Return how many times likelier than by chance each level is, without noise."""
-        if self.threshold is None:
-            oracles = phase_oracles(self.schedule.betas, len(shares))
-        else:
-            oracles = threshold_oracles(self.schedule.betas, len(shares), self.threshold)
-        return np.abs(evolve(shares, oracles, self.schedule.phases)[-1]) ** 2
+        return self.method.gains(shares, self.schedule)
 
     def noisy_gains(self, shares: Floats, fidelity: float) -> Floats:
         """Return the gains if every faulty shot is uniformly random."""
@@ -54,7 +57,7 @@ class Plan:
         return {
             "purpose": self.purpose,
             "target": self.target,
-            "threshold": self.threshold,
+            **self.method.as_metadata(),
             "betas": list(self.schedule.betas),
             "phases": list(self.schedule.phases),
         }
@@ -122,7 +125,7 @@ def _read(geometry: Geometry, data: list[dict[str, Any]]) -> Round:
     plan = Plan(
         first["purpose"],
         first["target"],
-        first["threshold"],
+        stored_method(first),
         Schedule(first["betas"], first["phases"]),
     )
     amplified, control = histograms

@@ -25,12 +25,10 @@ class Comparison:
     control: NDArray[np.int64]
 
     def share(self, histograms: NDArray[np.int64]) -> UFloat:
-        """Return the share of shots at the levels, with the larger of its two standard errors."""
-        hits, shots = histograms[:, self.levels].sum(axis=1), histograms.sum(axis=1)
-        error = math.sqrt(binomial_variance(hits.sum(), shots.sum()))
-        if len(hits) >= _PAIRS_FOR_A_SPREAD:
-            error = max(error, (hits / shots).std(ddof=1) / math.sqrt(len(hits)))
-        return ufloat(hits.sum() / shots.sum(), error)
+        """Return the share of shots at the levels, with its standard error."""
+        return ufloat(
+            *share_with_error(histograms[:, self.levels].sum(axis=1), histograms.sum(axis=1))
+        )
 
     def amplification(self) -> UFloat:
         """Return the ratio of the two shares, counting one hit for a control that has none."""
@@ -51,6 +49,14 @@ class Comparison:
             error = differences.std(ddof=1) / math.sqrt(len(differences))
             p_value = max(p_value, t.sf(differences.mean() / error, len(differences) - 1))
         return max(float(p_value), SMALLEST_P_VALUE)
+
+
+def share_with_error(hits: NDArray[np.int64], shots: NDArray[np.int64]) -> tuple[float, float]:
+    """Pool the offsets' hits. The error is the larger of their shot noise and their spread."""
+    error = math.sqrt(binomial_variance(hits.sum(), shots.sum()))
+    if len(hits) >= _PAIRS_FOR_A_SPREAD:
+        error = max(error, (hits / shots).std(ddof=1) / math.sqrt(len(hits)))
+    return hits.sum() / shots.sum(), error
 
 
 def fresh_comparison(rounds: Sequence[Round], levels: list[int]) -> Comparison | None:

@@ -1,30 +1,14 @@
-"""Ways to build one search, for the compiler to choose among.
+"""Ways to put one search on a device, for the compiler to choose among."""
 
-All act on a reduced geometry, have a parameter for each oracle angle, and end in measurements.
-"""
-
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit import transpile
-from qiskit.circuit import ClassicalRegister, ParameterVector, QuantumCircuit
 from qiskit.transpiler import CouplingMap
 
+from ..._methods import Draft, Method
 from ...geometry import Geometry
-from ...geometry._internal import system_of
-from ...synthesis._internal import (
-    Network,
-    PhasePolynomial,
-    adder_count,
-    append_network,
-    diffusion_by_and_tree,
-    forms_after,
-    fourier_count,
-    open_network,
-    plan_search,
-    threshold_oracle,
-)
 from .._target._device import Device
 
 _ROUTING_BASIS = ["cz", "rz", "sx", "x"]
@@ -34,85 +18,30 @@ _MAX_ROUTINGS = 120
 
 
 class Search(NamedTuple):
-    """What to build: a threshold search, or with no threshold a phase search."""
+    """What to build: a method, the geometry on its variables, and the phase of each mixer."""
 
+    method: Method
     geometry: Geometry
-    threshold: int | None
     phases: Sequence[float]
 
-
-class Candidate(NamedTuple):
-    """A circuit, the parity of the points that each bit measures, and each wire's qubit."""
-
-    circuit: QuantumCircuit
-    forms: list[int]
-    qubits: list[int]
+    def unrouted(self, num_ancillas: int) -> Iterator[Draft]:
+        """Yield the method's circuits for fully connected qubits."""
+        return self.method.unrouted(self.geometry, self.phases, num_ancillas)
 
 
 def device_candidates(
     search: Search, device: Device, max_width: int, options: dict[str, Any]
-) -> Iterator[Candidate]:
+) -> Iterator[Draft]:
     """Yield circuits whose two-qubit gates all lie on the device's couplings."""
     seed = options.get("seed_transpiler") or 0
-    geometry = search.geometry
-    plans = []
-    if search.threshold is None and not device.fully_connected:
-        parities = tuple(dict.fromkeys(system_of(geometry).masks))
-        plans = plan_search(parities, geometry.num_points, device.adjacency, max_width, seed)
-    for plan in plans:
-        circuit, forms = _phase_search(search, plan.oracle.forms, plan.oracle.network, plan.diffuse)
-        yield Candidate(circuit, forms, plan.qubits)
+    method, geometry, phases = search
+    drafts = []
+    if not device.fully_connected:
+        drafts = method.coupled(geometry, phases, device.adjacency, max_width, seed)
+    yield from drafts
     # On a lattice denser than heavy-hex, a tree leaves couplings unused that routing can use.
-    if not plans or max(map(len, device.adjacency)) > 3:
+    if not drafts or max(map(len, device.adjacency)) > 3:
         yield from _routed(search, device, max_width, options, np.random.default_rng(seed))
-
-
-def unrouted(search: Search, num_ancillas: int, *, adders: bool = False) -> Candidate:
-    """Return the search on fully connected qubits. The diffusion reuses any work qubits."""
-    geometry, size = search.geometry, search.geometry.num_points
-    points = [1 << point for point in range(size)]
-
-    def diffuse(phase: float) -> QuantumCircuit:
-        return diffusion_by_and_tree(size, phase, num_ancillas)
-
-    if search.threshold is None:
-        network = open_network(size, list(dict.fromkeys(system_of(geometry).masks)))
-        spare = [0] * (diffuse(1.0).num_qubits - size)
-        circuit, forms = _phase_search(search, points + spare, network, diffuse)
-    else:
-        count = adder_count(geometry) if adders else fourier_count(geometry)
-        circuit = QuantumCircuit(max(count.circuit.num_qubits, diffuse(1.0).num_qubits))
-        circuit.h(range(size))
-        for angle, phase in zip(_angles(search), search.phases, strict=True):
-            for part in (threshold_oracle(count, search.threshold, angle), diffuse(phase)):
-                circuit.compose(part, range(part.num_qubits), inplace=True)
-        forms = _measure(circuit, points)
-    return Candidate(circuit, forms, list(range(circuit.num_qubits)))
-
-
-def _angles(search: Search) -> ParameterVector:
-    return ParameterVector("angle", len(search.phases))
-
-
-def _phase_search(
-    search: Search, forms: list[int], network: Network, diffuse: Callable[[float], QuantumCircuit]
-) -> tuple[QuantumCircuit, list[int]]:
-    """Run the network forwards and backwards in turn: the diffusion is the same in any basis."""
-    circuit = QuantumCircuit(len(forms))
-    circuit.h([wire for wire, form in enumerate(forms) if form])
-    for angle, phase in zip(_angles(search), search.phases, strict=True):
-        terms = PhasePolynomial.of_violations(search.geometry, angle).terms
-        append_network(circuit, forms, network, terms)
-        forms, network = forms_after(network, forms), network[::-1]
-        circuit.compose(diffuse(phase), inplace=True)
-    return circuit, _measure(circuit, forms)
-
-
-def _measure(circuit: QuantumCircuit, forms: list[int]) -> list[int]:
-    wires = [wire for wire, form in enumerate(forms) if form]
-    circuit.add_register(ClassicalRegister(len(wires), "c"))
-    circuit.measure(wires, circuit.clbits)
-    return [forms[wire] for wire in wires]
 
 
 def _routed(
@@ -121,13 +50,13 @@ def _routed(
     max_width: int,
     options: dict[str, Any],
     rng: np.random.Generator,
-) -> Iterator[Candidate]:
+) -> Iterator[Draft]:
     size = search.geometry.num_points
     room = max_width - size
     variants = [
-        unrouted(search, ancillas, adders=adders)
+        variant
         for ancillas in sorted({min(room, count) for count in (1, 2, size // 2, max(size - 2, 0))})
-        for adders in ((False,) if search.threshold is None else (False, True))
+        for variant in search.unrouted(ancillas)
     ]
     variants = [
         variant._replace(
@@ -163,4 +92,4 @@ def _routed(
             optimization_level=options.get("optimization_level", 2),
             seed_transpiler=int(rng.integers(2**31)),
         )
-        yield Candidate(circuit, variant.forms, qubits)
+        yield Draft(circuit, variant.forms, qubits)

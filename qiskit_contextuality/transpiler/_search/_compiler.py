@@ -10,10 +10,12 @@ from qiskit import transpile
 from qiskit.circuit import QuantumCircuit
 from qiskit.providers import BackendV2
 
-from ...geometry import Geometry, reduce_geometry
+from ..._methods import Draft, Method, QuasiGrover, chosen_method
+from ...geometry import Geometry
 from ...geometry._internal import combine, dual_basis, flips_of
-from ...library._internal import checked_geometry, search_circuit, whole_number
+from ...library._internal import checked_geometry, whole_number
 from ...schedules import Schedule
+from ...schedules._internal import MAX_SEARCH_CONTEXTS
 from .._target._backends import (
     checked_backend,
     is_ideal_simulator,
@@ -23,12 +25,12 @@ from .._target._backends import (
 )
 from .._target._device import device_for
 from .._target._fidelity import Usage
-from ._candidates import Candidate, Search, device_candidates, unrouted
+from ._candidates import Search, device_candidates
 from ._compiled import Binder, CompiledSearch
 from ._frames import NativeProgram
-from ._limits import check_size, needed_width, pinned_angles
 from ._lowering import lower
 from ._offsets import offset_binder, with_offsets
+from ._template import Template
 
 # Each further qubit doubles the time of every noisy shot.
 _COMFORTABLE_NOISY_WIDTH = 13
@@ -72,11 +74,12 @@ def compile_search(
         >>> search.num_two_qubit_gates <= 28
         True
     """
-    angles = pinned_angles(schedule, threshold, queries)
+    method = chosen_method(None, threshold)
+    angles = method.pinned(geometry, schedule, threshold, queries)
     if angles is None:
         raise ValueError("Give a schedule, or a threshold and a number of queries.")
     compiler = Compiler(geometry, backend, physical_qubits, max_qubits, {"seed_transpiler": seed})
-    return compiler.compile(threshold, angles)
+    return compiler.compile(method, angles.phases).search(method.angles(angles))
 
 
 class Compiler:
@@ -112,9 +115,9 @@ class Compiler:
         """The most qubits that the backend, the memory and the user allow."""
         return min(filter(None, [len(self.device.qubits), self._memory_limit, self._max_qubits]))
 
-    def check(self, counts: bool) -> None:
+    def check(self, method: Method) -> None:
         """Refuse a search that is too wide to compile or, if it will be, to simulate."""
-        needed = needed_width(self.geometry, counts)
+        needed = method.width(self.geometry)
         where = "the backend has" if self._physical_qubits is None else "physical_qubits has"
         limits = [
             (self._max_qubits, "max_qubits allows"),
@@ -123,52 +126,49 @@ class Compiler:
         ]
         for limit, reason in limits:
             if limit is not None and needed > limit:
-                narrower = (
-                    f"method='quasi_grover' ({self.geometry.rank} qubits), " if counts else ""
-                )
+                least = QuasiGrover().width(self.geometry)
+                narrower = f"method='quasi_grover' ({least} qubits), " if least < needed else ""
                 raise ValueError(
                     f"The search needs {needed} qubits, but {reason} {limit}. Use {narrower}more "
                     "qubits, or the classical solver (solve_degree, or the solve command)."
                 )
         check_size(self.geometry)
 
-    def _max_width(self, counts: bool) -> int:
-        needed, simulable = needed_width(self.geometry, counts), simulable_qubits(self._backend)
+    def _max_width(self, method: Method) -> int:
+        needed, simulable = method.width(self.geometry), simulable_qubits(self._backend)
         simulated = self._backend is None or is_simulator(self._backend)
         if self._max_qubits is not None or not simulated or needed > simulable:
             return self.room
         quick = needed + 1 if self.ideal else max(_COMFORTABLE_NOISY_WIDTH, needed + 2)
         return min(quick, simulable, self.room)
 
-    def compile(self, threshold: int | None, schedule: Schedule) -> CompiledSearch:
-        """Compile a threshold search or, with no threshold, a phase search."""
-        self.check(threshold is not None)
-        reduction = reduce_geometry(self.geometry)
-        search = Search(reduction.geometry, threshold, schedule.phases)
+    def compile(self, method: Method, phases: Sequence[float]) -> Template:
+        """Compile a search with these mixer phases, for any oracle angles."""
+        self.check(method)
+        reduction = method.reduce(self.geometry)
+        search = Search(method, reduction.geometry, phases)
         native = self.ideal and "mcphase" in self.device.target
         if native or not self.device.is_ibm_like or self._options.keys() - _OWN_OPTIONS:
             candidate, bind = self._by_qiskit(search, native)
         else:
             candidate, bind = self._by_search(search)
-        usage = Usage() if self.ideal else Usage().add(bind(schedule.betas, None)[0], self.device)
+        usage = Usage() if self.ideal else Usage().add(bind(_zeros(search), None)[0], self.device)
         flips = [combine(flips_of(reduction), dual) for dual in dual_basis(candidate.forms)]
         fidelity, readout = (
             math.exp(-loss(self.device)) for loss in (usage.loss, usage.readout_loss)
         )
-        return CompiledSearch(
-            bind, schedule.betas, flips, self.geometry.num_points, fidelity, readout, usage.duration
-        )
+        return Template(bind, flips, self.geometry.num_points, fidelity, readout, usage.duration)
 
-    def _by_search(self, search: Search) -> tuple[Candidate, Binder]:
-        device, zeros = self.device, [0.0] * len(search.phases)
+    def _by_search(self, search: Search) -> tuple[Draft, Binder]:
+        device, zeros = self.device, _zeros(search)
 
-        def lowered(candidate: Candidate) -> NativeProgram:
+        def lowered(candidate: Draft) -> NativeProgram:
             return lower(candidate.circuit, candidate.qubits, device)
 
         def usage_of(program: NativeProgram) -> Usage:
             return Usage().add(program.bind(zeros, None)[0], device)
 
-        width = self._max_width(search.threshold is not None)
+        width = self._max_width(search.method)
         candidates = sorted(device_candidates(search, device, width, self._options), key=_size)
         if device.fully_connected:
             return candidates[0], lowered(candidates[0]).bind
@@ -187,9 +187,9 @@ class Compiler:
         )
         return best, program.bind
 
-    def _by_qiskit(self, search: Search, native: bool) -> tuple[Candidate, Binder]:
-        device, width = self.device, self._max_width(search.threshold is not None)
-        candidate = unrouted(search, 0 if native else width - search.geometry.num_points)
+    def _by_qiskit(self, search: Search, native: bool) -> tuple[Draft, Binder]:
+        device, width = self.device, self._max_width(search.method)
+        candidate = next(search.unrouted(0 if native else width - search.geometry.num_points))
         target, options = device.target, {"seed_transpiler": 0} | self._options
         circuit = with_offsets(candidate.circuit)
         if native:
@@ -206,18 +206,32 @@ class Compiler:
         return candidate, offset_binder(transpile(circuit, target=target, **options))
 
 
-def uncompiled(geometry: Geometry, threshold: int | None, schedule: Schedule) -> CompiledSearch:
+def uncompiled(geometry: Geometry, method: Method, phases: Sequence[float]) -> Template:
     """Return the reduced search in the library's gates."""
-    reduction = reduce_geometry(geometry)
+    reduction = method.reduce(geometry)
 
     def bind(
         angles: Sequence[float], rng: np.random.Generator | None
     ) -> tuple[QuantumCircuit, int]:
-        return search_circuit(reduction.geometry, threshold, angles, schedule.phases), 0
+        return method.circuit(reduction.geometry, angles, phases), 0
 
-    return CompiledSearch(bind, schedule.betas, flips_of(reduction), geometry.num_points)
+    return Template(bind, flips_of(reduction), geometry.num_points)
 
 
-def _size(candidate: Candidate) -> float:
+def check_size(geometry: Geometry) -> None:
+    """Refuse a geometry with more contexts than a search can have."""
+    if geometry.num_contexts > MAX_SEARCH_CONTEXTS:
+        raise ValueError(
+            f"The quantum search is limited to {MAX_SEARCH_CONTEXTS:,} contexts, and this geometry "
+            f"has {geometry.num_contexts:,} (and needs {geometry.rank} qubits). Use solve_degree."
+        )
+
+
+def _zeros(search: Search) -> Sequence[float]:
+    """Return angles to count gates with: these do not depend on them."""
+    return search.method.angles(Schedule([0.0] * len(search.phases)))
+
+
+def _size(candidate: Draft) -> float:
     circuit = candidate.circuit
     return circuit.num_nonlocal_gates() + circuit.depth(lambda each: len(each.qubits) > 1)

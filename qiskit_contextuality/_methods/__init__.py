@@ -1,0 +1,19 @@
+"""The search methods. Each is one object, which compilers, samplers and experiments ask."""
+
+from ._base import LevelMethod, Method, checked_queries
+from ._drafts import Draft
+from ._grover import Grover
+from ._quasi_grover import QuasiGrover
+from ._registry import chosen_method, method_of_oracle, stored_method
+
+__all__ = [
+    "Draft",
+    "Grover",
+    "LevelMethod",
+    "Method",
+    "QuasiGrover",
+    "checked_queries",
+    "chosen_method",
+    "method_of_oracle",
+    "stored_method",
+]

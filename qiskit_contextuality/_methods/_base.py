@@ -1,0 +1,178 @@
+"""What a search method must know about itself."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from qiskit.circuit import Operation, QuantumCircuit
+
+from ..geometry import Geometry, Reduction, reduce_geometry
+from ..library._internal import checked_schedule, whole_number
+from ..schedules import Schedule
+from ..schedules._internal import MAX_QUERIES, Amplitudes, Floats, evolve
+from ._drafts import Draft
+
+Adjacency = tuple[tuple[int, ...], ...]
+
+
+class Method(ABC):
+    """An oracle and a mixer, applied in turn to all assignments in superposition.
+
+    Methods are frozen dataclasses, so that they can key a cache.
+    """
+
+    #: The value of ``method=``.
+    name: ClassVar[str]
+    #: Whether the search can run on half the space of a geometry that has a mirror.
+    halves: ClassVar[bool] = False
+
+    def aimed_at(self, level: int) -> Self:
+        """Return the method with its oracle set for a level, if the oracle depends on one."""
+        return self
+
+    def typical(self, geometry: Geometry) -> Self:
+        """Return the method as it stands for any level, where only its cost matters."""
+        return self.aimed_at(geometry.num_contexts // 3)
+
+    @abstractmethod
+    def pinned(
+        self,
+        geometry: Geometry,
+        schedule: Schedule | None,
+        threshold: int | None,
+        queries: int | None,
+    ) -> Schedule | None:
+        """Check the arguments that name a single round, and return its angles if they name one."""
+
+    @abstractmethod
+    def as_metadata(self) -> dict[str, Any]:
+        """Return what a stored round needs to say of its method, in plain JSON."""
+
+    @abstractmethod
+    def describe(self) -> str:
+        """Name the method and its setting in a few words."""
+
+    def width(self, geometry: Geometry) -> int:
+        """Return the fewest qubits that a search takes."""
+        return geometry.rank
+
+    def reduce(self, geometry: Geometry) -> Reduction:
+        """Choose the variables. The circuits below take the geometry on them."""
+        return reduce_geometry(geometry)
+
+    def angles(self, schedule: Schedule) -> Sequence[float]:
+        """Return the values of the circuits' free angles in a search."""
+        return schedule.betas
+
+    def control_angles(self, schedule: Schedule) -> Sequence[float]:
+        """Return their values in its control, which has the same gates and amplifies nothing."""
+        return [0.0] * len(schedule)
+
+    @abstractmethod
+    def circuit(
+        self, geometry: Geometry, angles: Sequence[float], phases: Sequence[float]
+    ) -> QuantumCircuit:
+        """Return the search in the library's gates."""
+
+    @abstractmethod
+    def reference_circuit(self, geometry: Geometry, schedule: Schedule) -> QuantumCircuit:
+        """Return the search as it is published, in standard gates, to compare costs with."""
+
+    @abstractmethod
+    def unrouted(
+        self, geometry: Geometry, phases: Sequence[float], num_ancillas: int
+    ) -> Iterator[Draft]:
+        """Yield ways to search on fully connected qubits, the narrowest first."""
+
+    def coupled(
+        self,
+        geometry: Geometry,
+        phases: Sequence[float],
+        adjacency: Adjacency,
+        max_width: int,
+        seed: int,
+    ) -> list[Draft]:
+        """Return any ways to search that follow a device's couplings without routing."""
+        return []
+
+    @abstractmethod
+    def gains(self, shares: Floats, schedule: Schedule) -> Floats:
+        """Predict how many times likelier than by chance each level is, without noise."""
+
+
+class LevelMethod(Method):
+    """A method with the global diffusion, under which the assignments of a level stay alike.
+
+    So its gains are exact for given shares, and shots that miss a level are evidence against it.
+    """
+
+    #: Whether that evidence holds only as far as the model of the levels does.
+    trusts_model: ClassVar[bool]
+
+    @classmethod
+    @abstractmethod
+    def of_oracle(cls, gate: Operation) -> Self | None:
+        """Return the method, if the gate is its oracle."""
+
+    @property
+    @abstractmethod
+    def fallback(self) -> LevelMethod:
+        """The method to turn to when the model fails."""
+
+    def separates(self, marked: int, unmarked: int) -> bool:
+        """Say whether the oracle marks all levels up to the first, and none from the second."""
+        return False
+
+    @abstractmethod
+    def oracles(self, angles: Sequence[float], num_levels: int) -> Amplitudes:
+        """Return the factor that the oracle gives every level, one row per angle."""
+
+    def gains(self, shares: Floats, schedule: Schedule) -> Floats:
+        oracles = self.oracles(schedule.betas, len(shares))
+        return np.abs(evolve(shares, oracles, schedule.phases)[-1]) ** 2
+
+    @abstractmethod
+    def probe(
+        self, shares: Floats, payoff: Floats, share: float, choose: Callable[[Iterator[float]], int]
+    ) -> Schedule:
+        """Return a schedule, quickly designed, for a level that is thought to have this share.
+
+        ``payoff`` holds the shares of the levels that witness it. ``choose`` picks the number of
+        queries, given the success of one, two and more of them.
+        """
+
+    @abstractmethod
+    def strongest(
+        self, shares: Floats, payoff: Floats, choose: Callable[[Iterator[float], float], int]
+    ) -> Schedule:
+        """Return the schedule with the most success. ``choose`` is also told how much is enough."""
+
+
+def paper_angles(
+    schedule: Schedule | None, threshold: int | None, queries: int | None
+) -> Schedule | None:
+    """Check the arguments that name one of the paper's searches, and return its angles."""
+    if schedule is not None:
+        if threshold is not None or queries is not None:
+            raise ValueError("Give either a schedule, or a threshold with queries, not both.")
+        checked_queries(len(checked_schedule(schedule)))
+        return schedule
+    if threshold is None and queries is None:
+        return None
+    if threshold is None or queries is None:
+        raise ValueError("A Grover search needs both a threshold and a number of queries.")
+    whole_number("threshold", threshold, 0)
+    return Schedule([math.pi] * checked_queries(queries))
+
+
+def checked_queries(queries: int) -> int:
+    """Return a number of queries that a circuit can hold, or raise an error."""
+    if (queries := whole_number("queries", queries, 0)) > MAX_QUERIES:
+        raise ValueError(
+            f"A search is limited to {MAX_QUERIES:,} queries. Use fewer than {queries:,}."
+        )
+    return queries

@@ -1,0 +1,133 @@
+"""The quasi-Grover search: a phase for each violated context, and the global diffusion."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from qiskit.circuit import Operation, QuantumCircuit
+
+from ..geometry import Geometry
+from ..geometry._internal import system_of
+from ..library import ViolationPhaseGate, quasi_grover_circuit
+from ..schedules import Schedule, blind_distribution, design
+from ..schedules._internal import Amplitudes, Floats, greedy_payoffs, optimize, phase_oracles
+from ..synthesis._internal import (
+    Network,
+    PhasePolynomial,
+    append_network,
+    diffusion_by_and_tree,
+    forms_after,
+    open_network,
+    plan_search,
+)
+from ._base import Adjacency, LevelMethod, paper_angles
+from ._drafts import Draft, free_angles, measured
+from ._grover import Grover
+
+# A confirming round takes no further query once it has this much success.
+_ENOUGH = 0.99
+_MOST_QUERIES_TO_POLISH = 12
+
+
+@dataclass(frozen=True)
+class QuasiGrover(LevelMethod):
+    """Gives level ℓ the phase βℓ, with angles that are designed for a model of the levels."""
+
+    name = "quasi_grover"
+    halves = True
+    trusts_model = True
+
+    @classmethod
+    def of_oracle(cls, gate: Operation) -> Self | None:
+        return cls() if isinstance(gate, ViolationPhaseGate) else None
+
+    @property
+    def fallback(self) -> Grover:
+        return Grover()
+
+    def pinned(
+        self,
+        geometry: Geometry,
+        schedule: Schedule | None,
+        threshold: int | None,
+        queries: int | None,
+    ) -> Schedule | None:
+        angles = paper_angles(schedule, threshold, queries)
+        if angles is None or threshold is None:
+            return angles
+        return design(blind_distribution(geometry), int(threshold), len(angles))
+
+    def as_metadata(self) -> dict[str, Any]:
+        return {"threshold": None}
+
+    def describe(self) -> str:
+        return "phases"
+
+    def circuit(
+        self, geometry: Geometry, angles: Sequence[float], phases: Sequence[float]
+    ) -> QuantumCircuit:
+        return quasi_grover_circuit(geometry, Schedule(angles, phases))
+
+    def reference_circuit(self, geometry: Geometry, schedule: Schedule) -> QuantumCircuit:
+        return quasi_grover_circuit(geometry, schedule, reference=True)
+
+    def unrouted(
+        self, geometry: Geometry, phases: Sequence[float], num_ancillas: int
+    ) -> Iterator[Draft]:
+        size = geometry.num_points
+
+        def diffuse(phase: float) -> QuantumCircuit:
+            return diffusion_by_and_tree(size, phase, num_ancillas)
+
+        network = open_network(size, list(dict.fromkeys(system_of(geometry).masks)))
+        forms = [1 << point for point in range(size)] + [0] * (diffuse(1.0).num_qubits - size)
+        yield measured(*_there_and_back(geometry, phases, forms, network, diffuse))
+
+    def coupled(
+        self,
+        geometry: Geometry,
+        phases: Sequence[float],
+        adjacency: Adjacency,
+        max_width: int,
+        seed: int,
+    ) -> list[Draft]:
+        parities = tuple(dict.fromkeys(system_of(geometry).masks))
+        drafts = []
+        for plan in plan_search(parities, geometry.num_points, adjacency, max_width, seed):
+            forms, network = plan.oracle.forms, plan.oracle.network
+            circuit, forms = _there_and_back(geometry, phases, forms, network, plan.diffuse)
+            drafts.append(measured(circuit, forms, plan.qubits))
+        return drafts
+
+    def oracles(self, angles: Sequence[float], num_levels: int) -> Amplitudes:
+        return phase_oracles(angles, num_levels)
+
+    def probe(
+        self, shares: Floats, payoff: Floats, share: float, choose: Callable[[Iterator[float]], int]
+    ) -> Schedule:
+        queries = choose(greedy_payoffs(shares, payoff))
+        return optimize(shares, payoff, queries, thorough=False)[0]
+
+    def strongest(
+        self, shares: Floats, payoff: Floats, choose: Callable[[Iterator[float], float], int]
+    ) -> Schedule:
+        queries = choose(greedy_payoffs(shares, payoff), _ENOUGH)
+        return optimize(shares, payoff, queries, thorough=queries <= _MOST_QUERIES_TO_POLISH)[0]
+
+
+def _there_and_back(
+    geometry: Geometry,
+    phases: Sequence[float],
+    forms: list[int],
+    network: Network,
+    diffuse: Callable[[float], QuantumCircuit],
+) -> tuple[QuantumCircuit, list[int]]:
+    """Run the network forwards and backwards in turn: the diffusion is the same in any basis."""
+    circuit = QuantumCircuit(len(forms))
+    circuit.h([wire for wire, form in enumerate(forms) if form])
+    for angle, phase in zip(free_angles(len(phases)), phases, strict=True):
+        terms = PhasePolynomial.of_violations(geometry, angle).terms
+        append_network(circuit, forms, network, terms)
+        forms, network = forms_after(network, forms), network[::-1]
+        circuit.compose(diffuse(phase), inplace=True)
+    return circuit, forms
