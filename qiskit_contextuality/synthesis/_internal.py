@@ -9,6 +9,8 @@ from ._comparator import (
     less_equal_constant_phase,
     less_equal_constant_without_ancilla,
 )
+from ._coupled._graph import Graph, compact_regions
+from ._coupled._network import End, Route, find_route
 from ._coupled._search import plan_search
 from ._coupled._tree import Tree
 from ._diffusion import diffusion_by_and_tree
@@ -21,16 +23,21 @@ from ._threshold import adder_count, fourier_count, threshold_oracle
 
 __all__ = [
     "Angle",
+    "End",
+    "Graph",
     "Network",
     "PhasePolynomial",
+    "Route",
     "Tree",
     "add_controls",
     "adder_count",
     "append_network",
     "closed_network",
+    "compact_regions",
     "count_from_zero",
     "deciding_bits",
     "diffusion_by_and_tree",
+    "find_route",
     "flip_by_parity",
     "forms_after",
     "fourier_count",

@@ -60,6 +60,14 @@ def forms_after(network: Network, forms: list[int]) -> list[int]:
     return forms
 
 
+def network_depth(network: Network) -> int:
+    """Return the number of layers that a network takes."""
+    clock: dict[int, int] = {}
+    for gate in network:
+        clock |= dict.fromkeys(gate, 1 + max(clock.get(wire, 0) for wire in gate))
+    return max(clock.values(), default=0)
+
+
 def _gray_walk(parities: Collection[int]) -> Network:
     """Gather each parity on its highest wire, in Gray-code order: optimal for dense sets."""
     by_target: dict[int, list[int]] = {}

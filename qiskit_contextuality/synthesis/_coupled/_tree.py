@@ -17,6 +17,7 @@ class Tree:
         for first, second in self.edges:
             self.neighbors[first].append(second)
             self.neighbors[second].append(first)
+        self._branches: dict[tuple[int | None, int], int] = {}
         self._spans: dict[int, int] = {}
         self._wires: dict[int, list[int]] = {}
 
@@ -38,8 +39,10 @@ class Tree:
 
     def branch(self, parent: int | None, wire: int) -> int:
         """Return ``wire`` and all that lies beyond it, as seen from ``parent``."""
-        children = (child for child in self.neighbors[wire] if child != parent)
-        return sum((self.branch(wire, child) for child in children), 1 << wire)
+        if (parent, wire) not in self._branches:
+            beyond = (self.branch(wire, child) for child in self.neighbors[wire] if child != parent)
+            self._branches[parent, wire] = sum(beyond, 1 << wire)
+        return self._branches[parent, wire]
 
     def wires(self, mask: int) -> list[int]:
         """List the wires of a set."""
