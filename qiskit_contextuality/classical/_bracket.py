@@ -15,6 +15,7 @@ from ..geometry._internal import (
     restricted,
     system_of,
 )
+from ._lines import Lines
 from ._lower._proof import Proof, certificate
 from ._upper._annealing import Annealer
 from ._upper._decoding import Decoder, suits_decoding
@@ -52,6 +53,11 @@ class Component:
     def is_open(self) -> bool:
         """Whether the bounds still differ."""
         return self.proof.bound < self.upper
+
+    @cached_property
+    def lines(self) -> Lines | None:
+        """Its contexts as lines of Pauli observables, if they are."""
+        return Lines.of(self.geometry)
 
     @cached_property
     def annealer(self) -> Annealer:

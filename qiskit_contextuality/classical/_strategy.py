@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ._bracket import Bracket, Component
 from ._enumeration import SMALL_WORK, Enumeration, enumeration_work
+from ._lower._averaging import averaging_bound
 from ._lower._elimination import eliminate
 from ._lower._proof import Proof
 from ._lower._spectral import spectral_bound
@@ -71,8 +72,9 @@ class Strategy:
                 enumeration = Enumeration(geometry)
                 enumeration.run_here()
                 self._conclude(component, enumeration)
-        if component.is_open and self._workers.seconds_left > 0:
-            self._bracket.prove(component, spectral_bound(geometry))
+        if component.is_open and self._workers.seconds_left > 0 and component.lines:
+            self._bracket.prove(component, spectral_bound(component.lines))
+            self._bracket.prove(component, averaging_bound(component.lines))
 
     def _unproven(self) -> list[Component]:
         """Return the components whose lower bound might still rise."""

@@ -162,6 +162,16 @@ def commute(first: Codes, second: Codes | int) -> NDArray[np.bool_]:
     return np.bitwise_count(first & swapped) & 1 == 0
 
 
+def odd_in_y(codes: Codes | int) -> NDArray[np.bool_]:
+    """Flag the words with an odd number of Y."""
+    return np.bitwise_count(codes >> 1 & ~codes & _LOW_BITS) & 1 == 1
+
+
+def on_quadric(codes: Codes, base: Codes | int) -> NDArray[np.bool_]:
+    """Flag the words that lie on the quadric of a base word."""
+    return odd_in_y(codes) != commute(codes, base)
+
+
 def from_codes(contexts: Codes, num_qubits: int) -> Geometry:
     """Return the geometry with a context for each row of words."""
     points, codes = renumber(contexts.ravel())
@@ -214,15 +224,12 @@ def _all_subspaces(num_qubits: int, dimension: int) -> Codes:
 
 
 def _quadric(num_qubits: int, base: str | None, *, elliptic: bool) -> Geometry:
-    def odd_in_y(codes: Codes | int) -> NDArray[np.bool_]:
-        return np.bitwise_count(codes >> 1 & ~codes & _LOW_BITS) & 1 == 1
-
     centre = 2 * elliptic if base is None else _checked_base(base, num_qubits)
     if odd_in_y(centre) != elliptic:
         kind, number = ("a hyperbolic", "odd") if elliptic else ("an elliptic", "even")
         raise ValueError(f"The base {base} gives {kind} quadric. Use an {number} number of Y.")
     codes = all_points(num_qubits)
-    points = codes[odd_in_y(codes) != commute(codes, centre)]
+    points = codes[on_quadric(codes, centre)]
     return from_codes(commuting_subspaces(points, 1), num_qubits)
 
 

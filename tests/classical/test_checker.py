@@ -67,7 +67,7 @@ ALL = range(15)
         (claim(3, "spectral", list(range(14))), "proves only 1"),
         (claim(3, "trust"), "method 'trust'"),
         (claim(3) | {"lower": 6, "parts": claim(3)["parts"] * 2}, "share a context"),
-        (claim(3) | {"version": 2}, "version"),
+        (claim(3) | {"version": 3}, "version"),
         (claim(3, "packing"), "malformed"),
         ([], "malformed"),
         (None, "malformed"),

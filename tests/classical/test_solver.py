@@ -136,7 +136,7 @@ def test_interrupt_returns_the_best_so_far():
         result = solve_and_check(geometries.symplectic(4), time_limit=None, progress=progress)
     finally:
         signal.signal(signal.SIGINT, previous)
-    assert (result.lower, result.upper, result.stopped) == (1451, 1575, "interrupt")
+    assert (result.lower, result.upper, result.stopped) == (1455, 1575, "interrupt")
     assert len(seen) > 1
     assert (np.diff(seen, axis=0) >= 0).all()
 

@@ -4,6 +4,8 @@ import numpy as np
 
 from ...geometry import Geometry
 from ...geometry._internal import from_arrays, system_of
+from .._lines import Lines
+from ._averaging import averaging_bound
 from ._elimination import eliminate
 from ._packing import packing_bound
 from ._proof import Proof
@@ -11,7 +13,7 @@ from ._spectral import spectral_bound
 
 
 def cheap_lower_bound(geometry: Geometry) -> int:
-    """Return a lower bound on the degree from elimination, packing, eigenvalues and parity.
+    """Return a lower bound on the degree from all but enumeration and sums of squares.
 
     It does not depend on chance, or on how the points are numbered.
 
@@ -30,8 +32,10 @@ def _bound(component: Geometry) -> int:
         # With a single dependency, one violated context mends it.
         if not proof.bound or component.num_contexts == component.rank + 1:
             return proof.bound
-    proofs = [proof, spectral_bound(component)]
-    if proofs[-1].may_lose_to_packing(component):
+    proofs = [proof]
+    if lines := Lines.of(component):
+        proofs += [spectral_bound(lines), averaging_bound(lines)]
+    if all(proof.may_lose_to_packing(component) for proof in proofs):
         proofs.append(packing_bound(component))
     return max(proof.rounded(component).bound for proof in proofs)
 

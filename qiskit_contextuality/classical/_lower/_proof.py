@@ -1,6 +1,7 @@
 """Lower bounds with their reasons, and the certificate that records them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
@@ -9,7 +10,8 @@ from ...geometry import Geometry
 from ...geometry._internal import system_of
 
 CERTIFICATE_FORMAT = "qiskit-contextuality/certificate"
-CERTIFICATE_VERSION = 1
+# A certificate takes the lowest version that has all its methods, so that more checkers read it.
+_FIRST_VERSIONS = {"enumeration": 1, "packing": 1, "spectral": 1, "kramers": 2, "averaging": 2}
 
 
 class Piece(NamedTuple):
@@ -21,15 +23,17 @@ class Piece(NamedTuple):
 
 
 class Proof(NamedTuple):
-    """A lower bound on the degree of one component."""
+    """A lower bound on the degree of one component. ``details`` go into its certificate."""
 
     bound: int = 0
     method: str = "packing"
     pieces: tuple[Piece, ...] = ()
+    details: Mapping[str, Any] = MappingProxyType({})
 
     def may_lose_to_packing(self, geometry: Geometry) -> bool:
         """Say whether a packing is worth a try. Among distinct lines, doilies reach L/5."""
-        return self.method != "spectral" or 5 * self.bound < geometry.num_contexts
+        is_of_lines = self.method in ("spectral", "kramers", "averaging")
+        return not is_of_lines or 5 * self.bound < geometry.num_contexts
 
     def rounded(self, geometry: Geometry) -> "Proof":
         """Raise the bound by one if no assignment violates a number of contexts of its parity."""
@@ -49,6 +53,7 @@ def certificate(geometry: Geometry, proofs: Iterable[tuple[NDArray, Proof]]) -> 
             "method": proof.method,
             "bound": proof.bound,
             "contexts": "all" if whole else contexts.tolist(),
+            **proof.details,
         }
         if proof.method == "packing":
             part["pieces"] = [
@@ -58,7 +63,7 @@ def certificate(geometry: Geometry, proofs: Iterable[tuple[NDArray, Proof]]) -> 
         parts.append(part)
     return {
         "format": CERTIFICATE_FORMAT,
-        "version": CERTIFICATE_VERSION,
+        "version": max((_FIRST_VERSIONS[part["method"]] for part in parts), default=1),
         "lower": sum(part["bound"] for part in parts),
         "parts": parts,
     }

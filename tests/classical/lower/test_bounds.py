@@ -3,18 +3,12 @@ import pytest
 from hypothesis import given
 
 from qiskit_contextuality import Geometry, geometries
-from qiskit_contextuality.classical import verify_certificate
 from qiskit_contextuality.classical._lower._cheap import cheap_lower_bound
 from qiskit_contextuality.classical._lower._packing import packing_bound
-from qiskit_contextuality.classical._lower._proof import Proof, certificate
-from qiskit_contextuality.classical._lower._spectral import spectral_bound
+from qiskit_contextuality.classical._lower._proof import Proof
+from tests.classical.lower.support import checked
 from tests.geometry import oracles
 from tests.geometry.strategies import instances, quick
-
-
-def checked(geometry, proof):
-    record = certificate(geometry, [(np.arange(geometry.num_contexts), proof)])
-    return verify_certificate(geometry, record)
 
 
 @pytest.mark.parametrize(
@@ -71,23 +65,6 @@ def test_packing_finds_the_frustrated_squares_of_a_large_lattice():
     lattice = Geometry(np.concatenate(bonds), signs)
     proof = packing_bound(lattice)
     assert 0.9 * side**2 / 2 < proof.bound == checked(lattice, proof) <= side**2 / 2
-
-
-@pytest.mark.parametrize(
-    ("name", "bound"), [("doily", 2), ("W(5,2)", 63), ("hyperbolic:4", 315), ("W(7,2)", 1451)]
-)
-def test_spectral_bound(name, bound):
-    geometry = geometries.from_name(name)
-    proof = spectral_bound(geometry)
-    assert proof.bound == checked(geometry, proof) == bound
-
-
-def test_spectral_bound_pays_for_missing_lines_and_gains_nothing_from_repeats():
-    geometry = geometries.symplectic(3).subgeometry([*range(310), *range(20)])
-    proof = spectral_bound(geometry)
-    assert proof.bound == checked(geometry, proof) == 58
-    with pytest.raises(ValueError, match="proves only 58"):
-        checked(geometry, proof._replace(bound=59))
 
 
 def test_parity_rounds_a_bound_up_only_where_it_is_fixed():
