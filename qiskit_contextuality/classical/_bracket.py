@@ -60,14 +60,10 @@ class Component:
         return Lines.of(self.geometry)
 
     @cached_property
-    def annealer(self) -> Annealer:
-        """The search over its points."""
-        return Annealer(self.geometry)
-
-    @cached_property
-    def decoder(self) -> Decoder | None:
-        """The search over its dependencies, if that suits it."""
-        return Decoder(self.geometry) if suits_decoding(self.geometry) else None
+    def searches(self) -> list[Annealer | Decoder]:
+        """The searches that suit it, which take turns."""
+        annealer = Annealer(self.geometry)
+        return [annealer, Decoder(self.geometry)] if suits_decoding(self.geometry) else [annealer]
 
 
 class Bracket:

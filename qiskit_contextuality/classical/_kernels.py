@@ -1,23 +1,26 @@
 """The compiled inner loops. Import this module only where a kernel is about to run.
 
-Each kernel releases the interpreter lock, so threads run them on all cores.
+Each kernel releases the interpreter lock, so threads run them on all cores. Arrays are copied
+in loops, since an assignment between slices takes seconds to compile.
 """
 
-from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
+from numba import typeof, types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from ._compilation import kernel
 
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    try:
-        return numba.njit(nogil=True, cache=True)(function)
-    except RuntimeError:
-        # There is no writable folder for the cache.
-        return numba.njit(nogil=True)(function)
+
+def _read(dtype: Any, dimensions: int = 1) -> types.Array:
+    """The type of an array that a kernel only reads, which then may be read-only or not."""
+    return types.Array(dtype, dimensions, "C", readonly=True)
+
+
+_POINTS, _OFFSETS = _read(types.int32), _read(types.int64)
+_FLAGS, _WHOLE, _GENERATOR = types.bool_[::1], types.int64, typeof(np.random.default_rng(0))
 
 
 @intrinsic
@@ -25,13 +28,13 @@ def _ones(_context: Any, _word: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
 
-    return numba.int64(numba.uint64), emit
+    return types.int64(types.uint64), emit
 
 
 _popcount: Any = _ones
 
 
-@_compiled
+@kernel("indexes the contexts", _POINTS, _OFFSETS, _WHOLE)
 def contexts_by_point(points: NDArray, offsets: NDArray, size: int) -> tuple[NDArray, NDArray]:
     """Return the flat arrays of the contexts through each point."""
     starts = np.zeros(size + 1, dtype=np.int64)
@@ -47,7 +50,7 @@ def contexts_by_point(points: NDArray, offsets: NDArray, size: int) -> tuple[NDA
     return contexts, starts
 
 
-@_compiled
+@kernel("scores flips", _POINTS, _OFFSETS, _read(types.bool_), _read(types.bool_))
 def flip_costs(
     points: NDArray, offsets: NDArray, negative: NDArray, bits: NDArray
 ) -> tuple[NDArray, NDArray]:
@@ -62,10 +65,29 @@ def flip_costs(
     return violated, costs
 
 
-@_compiled
+@kernel(
+    "anneals",
+    _POINTS,
+    _OFFSETS,
+    _POINTS,
+    _OFFSETS,
+    _FLAGS,
+    _FLAGS,
+    types.int32[::1],
+    _FLAGS,
+    _WHOLE,
+    _WHOLE,
+    _read(types.float64),
+    _GENERATOR,
+)
 def sweep(
-    incidence: tuple[NDArray, NDArray, NDArray, NDArray],
-    state: tuple[NDArray, NDArray, NDArray],
+    points: NDArray,
+    offsets: NDArray,
+    contexts: NDArray,
+    starts: NDArray,
+    bits: NDArray,
+    violated: NDArray,
+    costs: NDArray,
     best_bits: NDArray,
     best: int,
     goal: int,
@@ -73,13 +95,12 @@ def sweep(
     rng: np.random.Generator,
 ) -> int:
     """Offer each point a Metropolis flip at each temperature, and return the best level seen."""
-    points, offsets, contexts, starts = incidence
-    bits, violated, costs = state
     level = int(np.count_nonzero(violated))
     for temperature in temperatures:
         if level < best:
             best = level
-            best_bits[:] = bits
+            for point in range(len(bits)):
+                best_bits[point] = bits[point]
         if best <= goal:
             break
         for point in range(len(bits)):
@@ -100,11 +121,14 @@ def sweep(
                     costs[np.uint32(points[position])] += change
     if level < best:
         best = level
-        best_bits[:] = bits
+        for point in range(len(bits)):
+            best_bits[point] = bits[point]
     return best
 
 
-@_compiled
+@kernel(
+    "enumerates", _read(types.uint64, 2), _read(types.uint64, 2), _read(types.uint64), _WHOLE[::1]
+)
 def coset_weights(
     table: NDArray, generators: NDArray, offset: NDArray, counts: NDArray
 ) -> tuple[int, int]:
@@ -133,7 +157,7 @@ def coset_weights(
     return where
 
 
-@_compiled
+@kernel("decodes", types.uint64[:, ::1], _WHOLE[::1], _FLAGS, _WHOLE, _WHOLE, _WHOLE, _GENERATOR)
 def exchange(
     columns: NDArray,
     pivots: NDArray,

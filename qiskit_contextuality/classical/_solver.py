@@ -30,7 +30,7 @@ class DegreeResult:
         certificate: The proof of ``lower`` in plain JSON types, for :func:`verify_certificate`.
         stopped: Why the solver returned: ``"proven"``, ``"target"``, ``"time_limit"`` or
             ``"interrupt"``.
-        seconds: How long it took.
+        seconds: How long it took, any compiling included.
     """
 
     lower: int
@@ -62,7 +62,8 @@ def solve_degree(
     Args:
         geometry: Any instance of Max-Lin-2.
         time_limit: In seconds, or ``None`` for no limit. A step that cannot be cut short may run
-            over, by some seconds on the largest geometries.
+            over, by some seconds on the largest geometries. The clock stands still while kernels
+            are compiled on this machine, as on the first call after installing.
         seed: The same seed gives the same result, unless the time limit shapes it.
         executor: Where searches and enumeration run, such as a Dask client's ``get_executor()``.
             The default is a thread per core. If it fails, those take over with a warning.

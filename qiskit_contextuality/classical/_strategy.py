@@ -13,6 +13,7 @@ from ._lower._averaging import averaging_bound
 from ._lower._elimination import eliminate
 from ._lower._proof import Proof
 from ._lower._spectral import spectral_bound
+from ._upper._decoding import Decoder
 from ._workers import Task, Workers, num_cores
 
 # A round of search is one task per component. Its work doubles up to about half a second.
@@ -99,6 +100,7 @@ class Strategy:
             work = enumeration_work(component.geometry)
             if self._is_over() or work > min(affordable, _MAX_ENUMERATION_WORK):
                 return
+            self._load(["coset_weights"])
             enumeration = Enumeration(component.geometry)
             until = partial(self._is_hopeless, enumeration, time.monotonic())
             self._workers.run(enumeration.tasks(), until)
@@ -120,7 +122,22 @@ class Strategy:
             self._bracket.prove(component, Proof(degree, "enumeration"))
 
     def _search(self, rounds: Iterable[int]) -> None:
+        if self._is_over():
+            return
+        searches = [search for each in self._bracket.open_components() for search in each.searches]
+        self._load(sorted({name for search in searches for name in search.kernels}))
         self._workers.run(self._search_tasks(rounds), self._is_over)
+
+    def _load(self, kernels: list[str]) -> None:
+        """Have kernels ready before they are needed, so that no compiling counts as solving."""
+
+        def load() -> None:
+            from . import _kernels
+
+            for name in kernels:
+                getattr(_kernels, name).load()
+
+        self._workers.prepare(load, self._report)
 
     def _search_tasks(self, rounds: Iterable[int]) -> Iterator[Task]:
         components = self._bracket.open_components()
@@ -133,11 +150,9 @@ class Strategy:
                 seed = [self._seed, int(component.contexts[0]), number]
                 elsewhere = self._bracket.upper - component.upper
                 goal = max(component.proof.bound, self._target - elsewhere)
-                if number % 2 and component.decoder is not None:
-                    search, accept = component.decoder.search, self._accept_errors
-                else:
-                    search, accept = component.annealer.search, self._accept_bits
-                yield Task(partial(search, seed, work, goal), partial(accept, component))
+                search = component.searches[number % len(component.searches)]
+                accept = self._accept_errors if isinstance(search, Decoder) else self._accept_bits
+                yield Task(partial(search.search, seed, work, goal), partial(accept, component))
 
     def _accept_bits(self, component: Component, result: tuple[int, NDArray]) -> None:
         if result[0] < component.upper:

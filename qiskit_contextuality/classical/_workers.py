@@ -73,6 +73,14 @@ class Workers:
         """Release the threads. The caller's executor stays open."""
         self._threads.shutdown(wait=False, cancel_futures=True)
 
+    def prepare(self, work: Callable[[], object], waiting: Callable[[], None]) -> None:
+        """Do work on this machine while the clock stands still, and call ``waiting`` meanwhile."""
+        start, future = time.monotonic(), self._threads.submit(work)
+        while not wait([future], _POLL_SECONDS).done:
+            waiting()
+        future.result()
+        self._deadline += time.monotonic() - start
+
     def run(self, tasks: Iterable[Task], until: Callable[[], bool] = lambda: False) -> None:
         """Accept results in the order of the tasks, so that timing does not change the outcome.
 

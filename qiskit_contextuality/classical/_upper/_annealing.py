@@ -22,9 +22,12 @@ _FEWEST_QUBITS_FOR_PRODUCTS = 6
 class Annealer:
     """A geometry, with no more than annealing needs, so that it is cheap to send to a worker."""
 
+    kernels = ("contexts_by_point", "flip_costs", "sweep")
+
     def __init__(self, geometry: Geometry) -> None:
         system = system_of(geometry)
-        self._points, self._offsets = system.points, system.offsets
+        self._points = np.ascontiguousarray(system.points, np.int32)
+        self._offsets = np.ascontiguousarray(system.offsets, np.int64)
         self._negative = system.signs < 0
         self._size = geometry.num_points
         labels = geometry.labels or ("",)
@@ -53,8 +56,8 @@ class Annealer:
             costs = _kernels.flip_costs(self._points, self._offsets, self._negative, bits)
             for start in range(0, len(temperatures), step):
                 part = temperatures[start : start + step]
-                state = bits, *costs
-                best = _kernels.sweep(self._incidence(), state, best_bits, best, goal, part, rng)
+                state = *self._incidence(), bits, *costs
+                best = _kernels.sweep(*state, best_bits, best, goal, part, rng)
                 if best <= goal or stop:
                     break
             spent += len(temperatures)

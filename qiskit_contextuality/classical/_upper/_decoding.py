@@ -24,10 +24,12 @@ def suits_decoding(geometry: Geometry) -> bool:
 class Decoder:
     """Looks for few contexts whose change of sign makes every dependency even."""
 
+    kernels = ("exchange",)
+
     def __init__(self, geometry: Geometry) -> None:
         system = system_of(geometry)
         dependencies = system.elimination.dependencies()
-        self._pivots = np.array([dependency[0] for dependency in dependencies])
+        self._pivots = np.array([dependency[0] for dependency in dependencies], np.int64)
         checks = np.zeros((geometry.num_contexts + 1, len(dependencies)), dtype=bool)
         for row, dependency in enumerate(dependencies):
             checks[dependency, row] = True
