@@ -1,7 +1,19 @@
 import pytest
 from qiskit_ibm_runtime.fake_provider import FakeGuadalupeV2
 
+from qiskit_contextuality.experiments._running import _patience
+
 
 @pytest.fixture(scope="session")
 def guadalupe():
     return FakeGuadalupeV2()
+
+
+@pytest.fixture(autouse=True)
+def short_pauses(monkeypatch):
+    monkeypatch.setattr(_patience, "FIRST_PAUSE", 0.002)
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "run.json"

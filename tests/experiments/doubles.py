@@ -1,4 +1,4 @@
-"""Stand-ins for IBM's service and for broken devices."""
+"""Samplers that pass for another provider's, and for broken devices."""
 
 import json
 import threading
@@ -9,6 +9,15 @@ from qiskit.primitives import BaseSamplerV2, BitArray, DataBin, PrimitiveResult,
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 from qiskit.providers import BackendV2, Options
 from qiskit_aer.primitives import SamplerV2 as AerSampler
+
+from qiskit_contextuality import Geometry, geometries
+
+_PENTAGRAM = geometries.pentagram()
+#: Contextual, with contexts of four and of three observables.
+MIXED = Geometry.from_paulis(
+    [[_PENTAGRAM.labels[point] for point in context] for context in _PENTAGRAM.contexts]
+    + [["XII", "IYI", "XYI"]]
+)
 
 
 def results(data):
@@ -24,6 +33,17 @@ def rounds_of(data):
 def quiet(experiment):
     experiment.analysis.set_options(plot=False)
     return experiment
+
+
+def simulable(circuit):
+    """The circuit with plain measurements, and without what only waits."""
+    plain = circuit.copy_empty_like()
+    for each in circuit.data:
+        if each.name.startswith("measure"):
+            plain.measure(each.qubits, each.clbits)
+        elif each.name not in ("delay", "barrier"):
+            plain.append(each)
+    return plain
 
 
 class Device(BackendV2):
@@ -69,8 +89,8 @@ class Job:
         self.waited_for.set()
         if self.fault == "hang":
             self.released.wait(60)
-        if self.fault == "wait":
-            raise ConnectionError("the connection dropped")
+        if self.fault == "unreadable":
+            raise ValueError("the result cannot be decoded")
         if self.fault == "result":
             raise RuntimeError("the job ran too long")
         return PrimitiveResult([]) if self.fault == "short" else self._result
@@ -79,7 +99,8 @@ class Job:
 class StrictSampler(BaseSamplerV2):
     """Refuses what IBM's service refuses, simulates the rest without noise, and keeps its jobs.
 
-    ``faults`` maps the number of a submission to "submit", "wait", "result", "short" or "hang".
+    ``faults`` maps the number of a submission to "submit", "unreadable", "result", "short" or
+    "hang".
     """
 
     def __init__(self, fake, faults=None, max_executions=10_000_000):
@@ -117,7 +138,9 @@ class StrictSampler(BaseSamplerV2):
                     each.name, qubits, parameters=each.params
                 )
         self.pubs += pubs
-        self.jobs.append(Job(AerSampler(seed=self.attempts).run(pubs).result(), fault))
+        sampler = AerSampler(seed=self.attempts)
+        result = sampler.run([(simulable(pub.circuit), None, pub.shots) for pub in pubs]).result()
+        self.jobs.append(Job(result, fault))
         if fault == "hang":
             self.hanging.set()
         return self.jobs[-1]

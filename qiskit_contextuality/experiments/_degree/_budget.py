@@ -2,6 +2,7 @@
 
 import math
 
+from .._running._limits import check_round
 from .._running._submission import Submitter
 
 OFFSETS = 16
@@ -21,6 +22,7 @@ class Budget:
         self._submitter, self.max_rounds, self._max_shots = submitter, max_rounds, max_shots
         if max_shots is not None:
             shots = min(shots, max_shots // (2 * min(max_rounds, 2)))
+        check_round(2 * -(-shots // submitter.max_shots_per_circuit), 2 * shots)
         self.shots = shots
         splits = [self.split(offsets) for offsets in range(1, OFFSETS + 1) if shots]
         self.round_cost = max((2 * n * submitter.billed(each) for n, each in splits), default=0)

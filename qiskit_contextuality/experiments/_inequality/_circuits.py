@@ -1,19 +1,27 @@
 """Circuits that measure the observables of a context one after another."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping
+from functools import cache
+from itertools import pairwise
+from typing import Any
 
-import numpy as np
-from qiskit import generate_preset_pass_manager, transpile
-from qiskit.circuit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit import transpile
+from qiskit.circuit import (
+    ClassicalRegister,
+    Instruction,
+    Measure,
+    QuantumCircuit,
+    QuantumRegister,
+    Reset,
+)
 from qiskit.transpiler import CouplingMap
 
 from ...geometry import Geometry
 from ...geometry._internal import mask_of
 from ...synthesis._internal import Tree
-from ...transpiler._internal import Device, Usage, restricted_target
-
-_REGIONS, _SAMPLED_CONTEXTS = 3, 12
+from ...transpiler._internal import Device
+from .._observables._geometry import observed_qubits
+from .._observables._layout import Layout, Translator
 
 
 class ContextCircuits:
@@ -25,131 +33,131 @@ class ContextCircuits:
     Args:
         geometry: A geometry with Pauli labels.
         initial_state: Prepares the system's qubits.
-        tree: The couplings among the system's wires and the pointer, which is the last wire.
-        device: The device to compile for, with ``qubits`` as its qubit for each wire.
-        fresh_pointers: Whether each observable gets a new pointer, read at the end.
+        layout: A tree of the system's wires, then the pointer, then any stores. With stores, a
+            value is moved to one of them and read at the end, which leaves a fresh pointer without
+            a measurement or a reset in mid-circuit.
+        device: The device to compile for.
+        options: Transpile options.
+        variants: Whether a faster kind of measurement or reset may be used.
     """
 
     def __init__(
         self,
         geometry: Geometry,
         initial_state: QuantumCircuit | None,
-        tree: Tree,
+        layout: Layout,
         device: Device | None = None,
-        qubits: Sequence[int] | None = None,
+        options: Mapping[str, Any] | None = None,
         *,
-        fresh_pointers: bool = False,
+        variants: bool = False,
     ) -> None:
-        self._geometry, self._tree, self._fresh_pointers = geometry, tree, fresh_pointers
-        self._qubits = list(qubits or range(tree.size))
-        self._translator = None
-        if device is not None:
-            self._translator = generate_preset_pass_manager(
-                1,
-                target=restricted_target(device.target, set(self._qubits)),
-                initial_layout=None if device.fully_connected else self._qubits,
-                routing_method="none",
-                qubits_initially_zero=False,
-            )
-        self._wires = list(range(tree.size))
-        preparation = QuantumCircuit(tree.size)
+        self._geometry, self.layout = geometry, layout
+        self._tree = Tree(len(layout.qubits), layout.edges)
+        self._translated = Translator(layout, device, options or {})
+        self._pointer = size = observed_qubits(geometry)
+        # The farthest store is filled first, so that no value lies in the way of another.
+        self._stores = sorted(
+            range(size + 1, self._tree.size), key=lambda wire: -len(self._tree.route(size, wire))
+        )
+        self._system = list(range(size))
+        preparation = QuantumCircuit(self._tree.size)
         if initial_state is not None:
-            preparation.compose(initial_state, range(tree.size - 1), inplace=True)
-        if initial_state is not None and device is not None and not device.fully_connected:
-            couplings = CouplingMap(tree.edges)
-            couplings.make_symmetric()
-            routed = transpile(
-                preparation,
-                basis_gates=["u", "cx"],
-                coupling_map=couplings,
-                initial_layout=self._wires,
-                seed_transpiler=0,
-            )
-            self._wires = routed.layout.final_index_layout()
-            preparation = QuantumCircuit(tree.size).compose(routed)
+            if device is not None and not device.fully_connected:
+                initial_state = self._routed(initial_state)
+            preparation.compose(initial_state, range(initial_state.num_qubits), inplace=True)
         self._preparation = self._translated(preparation)
-        self._blocks: dict[int, QuantumCircuit] = {}
+        qubit = layout.qubits[self._pointer]
+        self._measure, self._reset = (
+            _fastest(plain, qubit, device) if device and variants else plain
+            for plain in (Measure(), Reset())
+        )
+        self._block, self._move = cache(self._new_block), cache(self._new_move)
 
-    def _translated(self, circuit: QuantumCircuit) -> QuantumCircuit:
-        return circuit if self._translator is None else self._translator.run(circuit)
+    def _routed(self, initial_state: QuantumCircuit) -> QuantumCircuit:
+        """Route the preparation through the pointer, and note where each of its qubits ends."""
+        wires = range(self._pointer + 1)
+        couplings = CouplingMap([edge for edge in self._tree.edges if max(edge) in wires])
+        couplings.make_symmetric()
+        routed = transpile(
+            QuantumCircuit(len(wires)).compose(initial_state, self._system),
+            basis_gates=["u", "cx"],
+            coupling_map=couplings,
+            initial_layout=list(wires),
+            seed_transpiler=0,
+        )
+        *self._system, empty = routed.layout.final_index_layout()
+        preparation = QuantumCircuit(len(wires)).compose(routed)
+        # The pointer has its place, so its |0⟩ is brought back there.
+        for here, there in pairwise(self._tree.route(empty, self._pointer)):
+            preparation.cx(there, here)
+            preparation.cx(here, there)
+            self._system[self._system.index(there)] = here
+        return preparation
 
-    def _block(self, point: int) -> QuantumCircuit:
-        if point not in self._blocks:
-            assert self._geometry.labels is not None
-            *system, pointer = self._wires
-            # As in Qiskit, the last letter acts on qubit 0.
-            letters = dict(zip(system, reversed(self._geometry.labels[point]), strict=True))
-            support = mask_of(wire for wire, letter in letters.items() if letter != "I")
-            gather, copy = QuantumCircuit(self._tree.size), QuantumCircuit(self._tree.size)
-            for wire, letter in letters.items():
-                if letter == "X":
-                    gather.h(wire)
-                elif letter == "Y":
-                    gather.sx(wire)
-            for control, target in self._tree.gather(support, pointer):
-                (copy if target == pointer else gather).cx(control, target)
-            self._blocks[point] = self._translated(gather.compose(copy).compose(gather.inverse()))
-        return self._blocks[point]
+    def _new_block(self, point: int) -> QuantumCircuit:
+        assert self._geometry.labels is not None
+        # As in Qiskit, the last letter acts on qubit 0.
+        letters = dict(zip(self._system, reversed(self._geometry.labels[point]), strict=True))
+        support = mask_of(wire for wire, letter in letters.items() if letter != "I")
+        gather, copy = QuantumCircuit(self._tree.size), QuantumCircuit(self._tree.size)
+        for wire, letter in letters.items():
+            if letter == "X":
+                gather.h(wire)
+            elif letter == "Y":
+                gather.sx(wire)
+        for control, target in self._tree.gather(support, self._pointer):
+            (copy if target == self._pointer else gather).cx(control, target)
+        return self._translated(gather.compose(copy).compose(gather.inverse()))
+
+    def _new_move(self, store: int) -> QuantumCircuit:
+        move = QuantumCircuit(self._tree.size)
+        for here, there in pairwise(self._tree.route(self._pointer, store)):
+            move.cx(here, there)
+            move.cx(there, here)
+        return self._translated(move)
 
     def circuit(self, index: int) -> QuantumCircuit:
         """Return the circuit of a context, with its i-th observable measured into bit i."""
-        context = self._geometry.contexts[index]
-        width = self._preparation.num_qubits
-        extra = len(context) - 1 if self._fresh_pointers else 0
+        context, qubits = self._geometry.contexts[index], self.layout.qubits
         circuit = QuantumCircuit(
-            QuantumRegister(width + extra, "q"), ClassicalRegister(len(context), "c")
+            QuantumRegister(self._translated.width, "q"),
+            ClassicalRegister(len(context), "c"),
+            metadata={"context": index},
         )
-        circuit.metadata = {"context": index}
-        circuit.compose(self._preparation, range(width), inplace=True)
-        used = [*self._qubits, *range(width, width + extra)]
-        pointer = self._qubits[self._wires[-1]]
+        circuit.compose(self._preparation, inplace=True)
+        pointer = qubits[self._pointer]
+        stores = self._stores[len(self._stores) - len(context) + 1 :]
         for position, point in enumerate(context):
-            circuit.barrier(used)
-            if self._fresh_pointers:
-                circuit.compose(
-                    self._block(point), [*range(pointer), pointer + position], inplace=True
-                )
-                continue
-            if position:
-                circuit.reset(pointer)
-            circuit.compose(self._block(point), range(width), inplace=True)
-            circuit.measure(pointer, position)
-        if self._fresh_pointers:
-            circuit.measure(range(pointer, pointer + len(context)), circuit.clbits)
+            circuit.barrier(qubits)
+            if position and stores:
+                circuit.compose(self._move(stores[position - 1]), inplace=True)
+                circuit.barrier(qubits)
+            elif position:
+                circuit.append(self._reset, [pointer])
+            circuit.compose(self._block(point), inplace=True)
+            if not self._stores:
+                circuit.append(self._measure, [pointer], [position])
+        if self._stores:
+            circuit.barrier(qubits)
+            circuit.measure([*(qubits[wire] for wire in stores), pointer], circuit.clbits)
         return circuit
 
-    def usage(self, device: Device) -> tuple[Usage, int]:
-        """Return the summed usage of a sample of the contexts, and the size of that sample."""
-        size = self._geometry.num_contexts
-        sample = range(0, size, math.ceil(size / _SAMPLED_CONTEXTS))
-        usage = Usage()
-        for index in sample:
-            usage.add(self.circuit(index), device)
-        return usage, len(sample)
+
+def star(qubits: list[int], pointer: int) -> Layout:
+    """Return wires that are all coupled to the pointer's."""
+    return Layout(qubits, [(wire, pointer) for wire in range(len(qubits)) if wire != pointer])
 
 
-def star(size: int) -> Tree:
-    """Return wires that are all coupled to the last one."""
-    return Tree(size, [(wire, size - 1) for wire in range(size - 1)])
-
-
-def best_placed(
-    geometry: Geometry, initial_state: QuantumCircuit | None, size: int, device: Device
-) -> ContextCircuits:
-    """Return the circuits on the qubits, and with the pointer, that lose the least."""
-    rng = np.random.default_rng(0)
-    candidates = []
-    for _ in range(_REGIONS):
-        region = device.region(size, rng)
-        for _, pointer in region[:4]:
-            qubits = [*(qubit for _, qubit in region if qubit != pointer), pointer]
-            edges = [
-                (qubits.index(up), qubits.index(qubit)) for up, qubit in region if up is not None
-            ]
-            tree = Tree(size, edges)
-            usage, _ = ContextCircuits(geometry, initial_state, tree, device, qubits).usage(device)
-            moves = usage.best_placement(device, [(qubits[a], qubits[b]) for a, b in edges])
-            candidates.append(
-                ContextCircuits(geometry, initial_state, tree, device, [moves[q] for q in qubits])
-            )
-    return min(candidates, key=lambda each: each.usage(device)[0].loss(device))
+def _fastest(plain: Instruction, qubit: int, device: Device) -> Instruction:
+    """Return a measurement or reset, or a variant such as ``measure_2`` if that is shorter."""
+    target, place = device.target, (qubit,)
+    names = [
+        name
+        for name in sorted(target.operation_names)
+        if name.startswith(f"{plain.name}_")
+        and name.removeprefix(f"{plain.name}_").isdigit()
+        and target.instruction_supported(name, place)
+        and 0 < device.duration(name, place) < device.duration(plain.name, place)
+    ]
+    fastest = min(names, key=lambda name: device.duration(name, place), default=None)
+    return plain if fastest is None else target.operation_from_name(fastest)

@@ -2,26 +2,23 @@
 
 import os
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.providers import BackendV2
 
-from ...classical import solve_degree
 from ...geometry import Geometry
-from ...geometry._internal import solve, system_of
 from ...library._internal import checked_geometry
 from ...transpiler._internal import device_for
+from .._observables._geometry import check_contextual, degree_bound, observed_qubits
+from .._observables._layout import check_translation_options
 from .._running._base import SampledExperiment
-from .._running._samplers import twirls
 from .._running._submission import Submitter
 from ._analysis import ContextualityInequalityAnalysis
 from ._circuits import ContextCircuits, star
 from ._planner import InequalityPlanner
 
 MAX_CONTEXTS = 10_000
-_SOLVER_SECONDS = 5
 
 
 class ContextualityInequalityExperiment(
@@ -38,7 +35,7 @@ class ContextualityInequalityExperiment(
         physical_qubits: The only qubits to use. By default the best are picked.
         backend: The backend, if it is not given to :meth:`run`.
         initial_state: A circuit that prepares the observables' qubits. The default is all zeros.
-        seed: Fixes a simulator's shots.
+        seed: Fixes the order of the contexts, and a simulator's shots.
         shots: The shots of each context (1,024).
         max_shots: The most shots in all. A run that needs more is refused.
         checkpoint: A file that keeps every job. If it exists, the run resumes from it.
@@ -70,7 +67,13 @@ class ContextualityInequalityExperiment(
         checkpoint: str | os.PathLike[str] | None = None,
         dynamical_decoupling: bool | None = None,
     ) -> None:
-        size = _system_size(checked_geometry(geometry))
+        size = observed_qubits(checked_geometry(geometry))
+        if geometry.num_contexts > MAX_CONTEXTS:
+            raise ValueError(
+                f"The test takes a circuit per context, at most {MAX_CONTEXTS:,}, and this "
+                f"geometry has {geometry.num_contexts:,}. Test a subgeometry."
+            )
+        check_contextual(geometry)
         if initial_state is not None and (
             not isinstance(initial_state, QuantumCircuit)
             or (initial_state.num_qubits, initial_state.num_clbits) != (size, 0)
@@ -92,12 +95,13 @@ class ContextualityInequalityExperiment(
 
     def circuits(self) -> list[QuantumCircuit]:
         """Return a circuit per context: the system's qubits, then the pointer."""
-        builder = ContextCircuits(self.geometry, self._initial_state, star(self._width))
+        layout = star(list(range(self._width)), self._width - 1)
+        builder = ContextCircuits(self.geometry, self._initial_state, layout)
         circuits = [builder.circuit(index) for index in range(self.geometry.num_contexts)]
         return [self._padded(circuit) for circuit in circuits]
 
     def _own_metadata(self) -> dict[str, Any]:
-        lower_bound, proven = _degree_bound(self.geometry)
+        lower_bound, proven = degree_bound(self.geometry)
         state = self._initial_state
         gates = state and [
             [each.name, [state.find_bit(qubit).index for qubit in each.qubits], str(each.params)]
@@ -110,52 +114,13 @@ class ContextualityInequalityExperiment(
         }
 
     def _planner(self, submitter: Submitter, *, to_run: bool) -> InequalityPlanner:
-        if submitter.by_levels:
-            raise ValueError(
-                "LevelSampler simulates searches only. Use a backend or another sampler."
-            )
-        if twirls(submitter.sampler):
-            raise ValueError(
-                "The runtime sampler cannot twirl the test's resets in mid-circuit. Turn its "
-                "twirling off, or pass twirling=False to run."
-            )
-        device = device_for(submitter.backend, self._chosen_qubits)
-        if len(device.qubits) < self._width:
-            raise ValueError(
-                f"The test needs {self._width} connected qubits, and has {len(device.qubits)}. "
-                "Use a larger backend, or more physical_qubits."
-            )
+        check_translation_options(self.transpile_options)
         return InequalityPlanner(
             self.geometry,
             self._initial_state,
-            device,
+            dict(self.transpile_options),
+            device_for(submitter.backend, self._chosen_qubits),
             submitter,
+            self.experiment_options,
             self._shots,
-            self.geometry.num_contexts - 2 * _degree_bound(self.geometry)[0],
-            self.experiment_options.max_shots,
         )
-
-
-def _system_size(geometry: Geometry) -> int:
-    if geometry.labels is None:
-        raise ValueError(
-            "The geometry has no Pauli labels, so there are no observables to measure. Build it "
-            "with Geometry.from_paulis, or read it from a file of Pauli words."
-        )
-    if geometry.num_contexts > MAX_CONTEXTS:
-        raise ValueError(
-            f"The test takes a circuit per context, at most {MAX_CONTEXTS:,}, and this geometry "
-            f"has {geometry.num_contexts:,}. Test a subgeometry."
-        )
-    if solve(system_of(geometry).masks, [sign < 0 for sign in geometry.signs]) is not None:
-        raise ValueError(
-            "The geometry is not contextual: one assignment satisfies all its contexts, so a "
-            "classical model reaches χ = L too, and there is nothing to test."
-        )
-    return len(geometry.labels[0])
-
-
-@lru_cache(maxsize=8)
-def _degree_bound(geometry: Geometry) -> tuple[int, bool]:
-    solution = solve_degree(geometry, time_limit=_SOLVER_SECONDS, seed=0)
-    return solution.lower, solution.proven

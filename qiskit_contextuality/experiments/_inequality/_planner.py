@@ -1,109 +1,91 @@
-"""The circuits and the cost of an inequality test."""
+"""The qubits, the circuits and the predicted χ of an inequality test."""
 
 import math
-from collections import Counter
-from functools import cached_property
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.primitives import StatevectorSampler
+from qiskit.providers import Options
 
 from ...geometry import Geometry
-from ...transpiler._internal import Device, active_qubits
-from .._running._base import warn_without_signal
-from .._running._checkpoint import RunState
-from .._running._estimate import Estimate
-from .._running._run import Batch
+from ...transpiler._internal import Device
+from .._observables._geometry import degree_bound, observed_qubits
+from .._observables._layout import Layout, grown, members, shuffled_couplings
+from .._observables._planner import QuestionPlanner
 from .._running._submission import Submitter
-from ._circuits import ContextCircuits, best_placed, star
+from ._circuits import ContextCircuits, star
 
-_MAX_WIDTH_WITH_FRESH_POINTERS = 20
+_MAX_SIMULATED_WIDTH_WITH_STORES = 20
 
 
-class InequalityPlanner:
-    """Runs every context that has no shots yet."""
+class InequalityPlanner(QuestionPlanner):
+    """Measures every context."""
+
+    noun = "context"
 
     def __init__(
         self,
         geometry: Geometry,
         initial_state: QuantumCircuit | None,
+        transpile_options: Mapping[str, Any],
         device: Device,
         submitter: Submitter,
+        options: Options,
         shots: int,
-        bound: int,
-        max_shots: int | None,
     ) -> None:
-        assert geometry.labels is not None
-        self._geometry, self._initial_state, self._device = geometry, initial_state, device
-        self._submitter, self._bound, self._max_shots = submitter, bound, max_shots
-        self._width = len(geometry.labels[0]) + 1
-        self._repeats = math.ceil(shots / submitter.max_shots_per_circuit)
-        self._shots = shots // self._repeats
-        self._total = geometry.num_contexts * self._repeats * submitter.billed(self._shots)
-        if max_shots is not None and self._total > max_shots:
+        super().__init__(geometry.num_contexts, device, submitter, options, shots)
+        self._geometry, self._initial_state = geometry, initial_state
+        self._transpile_options = transpile_options
+        self._system = observed_qubits(geometry)
+        stores = max(map(len, geometry.contexts)) - 1
+        widest = self._system + 1 + stores
+        exact = isinstance(submitter.sampler, StatevectorSampler)
+        if exact and widest > _MAX_SIMULATED_WIDTH_WITH_STORES:
             raise ValueError(
-                f"The test takes {self._total:,} shots, and max_shots is {max_shots:,}. Lower "
-                "shots, which counts per context."
+                f"StatevectorSampler cannot reset the pointer, and fresh ones make {widest} "
+                f"qubits, of which it may get {_MAX_SIMULATED_WIDTH_WITH_STORES}. Use AerSimulator."
             )
-        # A sampler without a backend may not measure in mid-circuit, and this one cannot.
-        widest = self._width + max(map(len, geometry.contexts)) - 1
-        self._fresh_pointers = (
-            submitter.backend is None and widest <= _MAX_WIDTH_WITH_FRESH_POINTERS
-        )
-        if not self._fresh_pointers and (
-            "reset" not in device.target or isinstance(submitter.sampler, StatevectorSampler)
-        ):
+        # A sampler without a backend may not measure in mid-circuit.
+        room = min(len(device.qubits), _MAX_SIMULATED_WIDTH_WITH_STORES)
+        unknown = submitter.backend is None and widest <= room
+        self._stores = stores if exact or unknown or "reset" not in device.target else 0
+        self._width = self._system + 1 + self._stores
+        if len(device.qubits) < self._width or next(self._layouts(), None) is None:
+            fresh = (
+                f" With no reset, {stores} of them must hang on the pointer, apart from the rest."
+            )
             raise ValueError(
-                "The test resets its pointer qubit in mid-circuit, which this backend or sampler "
-                f"cannot do. Use another, or a sampler alone if {widest} qubits are at most "
-                f"{_MAX_WIDTH_WITH_FRESH_POINTERS}."
+                f"The test needs {self._width} connected qubits, and has {len(device.qubits)}."
+                f"{fresh if self._stores else ''} Use a larger backend, or more physical_qubits."
             )
 
-    @cached_property
-    def _circuits(self) -> ContextCircuits:
-        if not self._device.fully_connected:
-            return best_placed(self._geometry, self._initial_state, self._width, self._device)
+    def _layouts(self) -> Iterator[Layout]:
+        device = self._device
+        if device.fully_connected:
+            yield star(device.allowed[: self._width], self._system)
+            return
+        for pointer, neighbor in shuffled_couplings(device):
+            stores = grown(device, neighbor, self._stores, [pointer]) if self._stores else []
+            if stores is None:
+                continue
+            # Leaving a neighbour out gives shapes with the pointer at an end.
+            for avoid in (members(stores), [neighbor, *members(stores)]):
+                if system := grown(device, pointer, self._system + 1, avoid):
+                    qubits = [*members(system)[1:], pointer, *members(stores)]
+                    link = [(pointer, neighbor)] if stores else []
+                    yield Layout.of(qubits, system + link + stores)
+
+    def _circuits_on(self, layout: Layout, *, draft: bool = False) -> ContextCircuits:
         return ContextCircuits(
             self._geometry,
             self._initial_state,
-            star(self._width),
+            layout,
             self._device,
-            fresh_pointers=self._fresh_pointers,
+            self._transpile_options,
+            variants=self._submitter.runs_variants,
         )
 
-    def next_batch(self, state: RunState) -> Batch | str:
-        """Return the circuits that are still missing."""
-        done = Counter(datum["metadata"]["context"] for datum in state.data)
-        missing = [
-            index
-            for index in range(self._geometry.num_contexts)
-            for _ in range(self._repeats - done[index])
-        ]
-        if not missing:
-            return "all contexts measured"
-        cost = len(missing) * self._submitter.billed(self._shots)
-        if state.shots_submitted + cost > (self._max_shots or math.inf):
-            return "max_shots"
-        if not state.data:
-            warn_without_signal(self.estimate())
-        return Batch([self._circuits.circuit(index) for index in missing], self._shots)
-
-    def estimate(self) -> Estimate:
-        """Return the cost, and the χ that the calibration data predicts."""
-        size = self._geometry.num_contexts
-        usage, sampled = self._circuits.usage(self._device)
-        fidelity = math.exp(-usage.loss(self._device) / sampled)
-        error = math.sqrt(size * (1 - fidelity**2) / (self._repeats * self._shots))
-        jobs = math.ceil(size * self._repeats / self._submitter.circuits_per_job(self._shots, 1))
-        typical = self._circuits.circuit(size // 2)
-        return Estimate(
-            max_jobs=jobs,
-            max_shots=self._total,
-            qpu_seconds=self._submitter.qpu_seconds(jobs, self._total, usage.duration / sampled),
-            width=len(active_qubits(typical)),
-            depth=typical.depth(),
-            num_two_qubit_gates=typical.num_nonlocal_gates(),
-            estimated_fidelity=fidelity,
-            predicted=fidelity * size,
-            baseline=self._bound,
-            signal_expected=fidelity * size - self._bound > 2.5 * error,
-        )
+    def _prediction(self, fidelity: float, shots: int) -> tuple[float, float, float]:
+        error = math.sqrt(self._size * (1 - fidelity**2) / shots)
+        return fidelity * self._size, error, self._size - 2 * degree_bound(self._geometry)[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 import warnings
 from abc import abstractmethod
@@ -16,13 +17,14 @@ from qiskit_experiments.framework import BaseAnalysis, BaseExperiment
 
 from ...geometry import Geometry
 from ...library._internal import whole_number
-from ...transpiler._internal import checked_backend
-from ._checkpoint import RunState
+from ...transpiler._internal import checked_backend, is_simulator
+from ._checkpoint import Checkpoint, RunState
 from ._data import ANALYSES, METADATA_VERSION, ContextualityData, started
 from ._estimate import Estimate
 from ._run import Batch, Run
-from ._samplers import seed_of
+from ._samplers import from_ibm_runtime, seed_of
 from ._submission import Submitter
+from ._transpile_options import blaming, check_transpile_options
 
 DEFAULT_SHOTS = 1024
 _COUNTS = ("max_circuits", "max_executions", "max_qubits", "max_queries", "max_rounds", "max_shots")
@@ -123,6 +125,16 @@ class SampledExperiment(BaseExperiment):
     def _own_metadata(self) -> dict[str, Any]:
         """Return ``lower_bound``, and the ``settings`` that a resumed run must share."""
 
+    def _checked_planner(self, submitter: Submitter, *, to_run: bool) -> Planner:
+        options = dict(self.transpile_options)
+        check_transpile_options(options)
+        planner = self._planner(submitter, to_run=to_run)
+        if options:
+            # Some options fail only on the real circuit, so one is compiled now.
+            with blaming(options):
+                planner.estimate()
+        return planner
+
     def _metadata(self) -> dict[str, Any]:
         return super()._metadata() | self._stored_metadata(self._own_submitter())
 
@@ -141,15 +153,21 @@ class SampledExperiment(BaseExperiment):
         """Describe the backend to a composite experiment, which submits by itself."""
         if self.backend is None:
             return None
-        return Submitter(
-            self.backend, BackendSamplerV2(backend=self.backend), self.experiment_options
-        )
+        options = copy.copy(self.experiment_options)
+        if options.dynamical_decoupling is None:
+            options.dynamical_decoupling = _is_ibm_device(self.backend)
+        sampler = BackendSamplerV2(backend=self.backend)
+        return Submitter(self.backend, sampler, options, self._scheduling)
+
+    @property
+    def _scheduling(self) -> str | None:
+        return self.transpile_options.get("scheduling_method")
 
     def _transpiled_circuits(self) -> list[QuantumCircuit]:
         submitter = self._own_submitter()
         if submitter is None:
             raise ValueError("There is no backend to compile for. Set experiment.backend.")
-        batch = self._planner(submitter, to_run=False).next_batch(
+        batch = self._checked_planner(submitter, to_run=False).next_batch(
             RunState({"seed": self._seed(submitter)})
         )
         assert isinstance(batch, Batch)
@@ -181,7 +199,7 @@ class SampledExperiment(BaseExperiment):
                 "options on it, and pass it as sampler= or as the backend."
             )
         backend = self.backend if backend is None else backend
-        submitter = Submitter(backend, sampler, experiment.experiment_options)
+        submitter = Submitter(backend, sampler, experiment.experiment_options, self._scheduling)
         if submitter.backend is not None:
             experiment.backend = submitter.backend
         return experiment, submitter
@@ -194,7 +212,7 @@ class SampledExperiment(BaseExperiment):
         Nothing is submitted. It warns if no signal is predicted.
         """
         experiment, submitter = self._prepared(backend, sampler, options)
-        estimate = experiment._planner(submitter, to_run=False).estimate()
+        estimate = experiment._checked_planner(submitter, to_run=False).estimate()
         warn_without_signal(estimate)
         return estimate
 
@@ -222,9 +240,12 @@ class SampledExperiment(BaseExperiment):
 
         Raises:
             ValueError: Before anything is submitted, if the experiment does not fit the backend
-                or its limits, or the checkpoint belongs to another run.
+                or its limits, if a transpile option cannot be used, or if the checkpoint belongs
+                to another run or is in use.
         """
         if backend_run and sampler is None and (backend or self.backend):
+            if _is_ibm_device(backend or self.backend):
+                raise ValueError("IBM's devices have no backend.run. Leave backend_run out.")
             sampler = BackendSamplerV2(backend=backend or self.backend)
         experiment, submitter = self._prepared(backend, sampler, options)
         if isinstance(analysis, BaseAnalysis):
@@ -233,16 +254,21 @@ class SampledExperiment(BaseExperiment):
         return experiment.analysis.run(data) if analysis and experiment.analysis else data
 
     def _start(self, submitter: Submitter, timeout: float | None) -> ContextualityData:
-        planner = self._planner(submitter, to_run=True)
+        planner = self._checked_planner(submitter, to_run=True)
         state = RunState(self._stored_metadata(submitter) | {"seed": self._seed(submitter)})
-        if (path := self.experiment_options.checkpoint) is not None:
-            if os.path.exists(path):
-                stored = RunState.load(path)
-                stored.check_resumable(state.metadata, path)
-                state = stored
-            # Find out now, not after paying, if the file cannot be written.
-            state.save(path)
-        return started(self, Run(state, planner.next_batch, submitter, path, timeout))
+        path = self.experiment_options.checkpoint
+        checkpoint = None if path is None else Checkpoint(path)
+        if checkpoint is not None:
+            try:
+                state = checkpoint.resumed(state)
+            except BaseException:
+                checkpoint.release()
+                raise
+        return started(self, Run(state, planner.next_batch, submitter, checkpoint, timeout))
+
+
+def _is_ibm_device(backend: BackendV2) -> bool:
+    return from_ibm_runtime(backend) and not is_simulator(backend)
 
 
 def _set_options(experiment: BaseExperiment, options: dict[str, Any]) -> None:

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ...geometry._internal import write_atomically
+from ._lock import FileLock
 
 _FORMAT = "qiskit-contextuality/checkpoint"
-_VERSION = 1
+_VERSION = 2
 
 
 @dataclass
@@ -19,7 +20,8 @@ class RunState:
     Attributes:
         metadata: The experiment's metadata.
         data: For each finished circuit, its ``counts``, ``shots``, ``metadata`` and ``job_id``.
-        in_flight: For each job without a result yet, its ``job_id`` and its ``circuits``' metadata.
+        in_flight: For each job without a result yet, its ``job_id`` (``None`` until the service
+            has replied), its ``tag`` if it has one, its ``shots`` and its ``circuits``' metadata.
         shots_submitted: The shots of all jobs so far, failed ones included.
     """
 
@@ -28,20 +30,17 @@ class RunState:
     in_flight: list[dict[str, Any]] = field(default_factory=list)
     shots_submitted: int = 0
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Replace the file and its spare copy, each in one step."""
-        text = json.dumps({"format": _FORMAT, "version": _VERSION} | vars(self))
-        write_atomically(path, text)
-        write_atomically(_spare(path), text)
-
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "RunState":
         """Read a checkpoint, or say why that cannot be done. The file is never changed."""
         try:
             stored = json.loads(Path(path).read_bytes())
             kind, version = stored["format"], stored["version"]
-            if kind == _FORMAT and version == _VERSION:
+            if kind == _FORMAT and version in (1, _VERSION):
                 state = cls(*(stored[key] for key in vars(cls({}))))
+                if version == 1:
+                    # Only a job without an id needs its tag and its shots, and all had one.
+                    state.in_flight = [{"tag": None, "shots": 0} | e for e in state.in_flight]
                 state.check()
                 return state
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
@@ -54,7 +53,7 @@ class RunState:
         if kind != _FORMAT:
             raise ValueError(f"{path} is no checkpoint. Name another file, so that it is kept.")
         raise ValueError(
-            f"{path} has checkpoint version {version!r}, and this release reads version "
+            f"{path} has checkpoint version {version!r}, and this release reads up to "
             f"{_VERSION}. Upgrade qiskit-contextuality."
         )
 
@@ -63,6 +62,9 @@ class RunState:
         missing = {"experiment", "geometry", "settings", "seed", "backend"} - self.metadata.keys()
         if missing:
             raise KeyError(min(missing))
+        for entry in self.in_flight:
+            if missing := {"job_id", "tag", "shots", "circuits"} - entry.keys():
+                raise KeyError(min(missing))
         for datum in self.data:
             if sum(datum["counts"].values()) != datum["shots"] or not datum["metadata"]:
                 raise ValueError(f"the counts of job {datum['job_id']} do not add up")
@@ -77,6 +79,42 @@ class RunState:
                     f"The checkpoint {path} belongs to a run with {what}{stored}. Resume it as it "
                     "was started, or name another checkpoint file."
                 )
+
+
+class Checkpoint:
+    """A checkpoint file, which one run at a time may hold."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._path = path
+        try:
+            self._lock = FileLock(path)
+        except BlockingIOError:
+            raise ValueError(
+                f"The checkpoint {path} is in use by another run. Wait for that one or stop it, "
+                "or name another checkpoint file."
+            ) from None
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+
+    def resumed(self, fresh: RunState) -> RunState:
+        """Return the file's state of the same run, or ``fresh`` if there is no file."""
+        state = fresh
+        if os.path.exists(self._path):
+            state = RunState.load(self._path)
+            state.check_resumable(fresh.metadata, self._path)
+        # Find out now, not after paying, if the file cannot be written.
+        self.save(state)
+        return state
+
+    def save(self, state: RunState) -> None:
+        """Replace the file and its spare copy, each in one step."""
+        text = json.dumps({"format": _FORMAT, "version": _VERSION} | vars(state))
+        write_atomically(self._path, text)
+        write_atomically(_spare(self._path), text)
+
+    def release(self) -> None:
+        """Let another run use the file."""
+        self._lock.release()
 
 
 def _spare(path: str | os.PathLike[str]) -> Path:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from typing import Any
 
@@ -11,9 +12,15 @@ from qiskit_experiments.framework import BaseAnalysis, BaseExperiment, Experimen
 
 from ...geometry import Geometry
 from ._checkpoint import RunState
+from ._patience import Patience, told
 from ._run import Run
+from ._samplers import provider_of
+from ._service import Service, as_data, attempt_to_cancel, cancel_job, remote_result, status_of
+
+logger = logging.getLogger(__name__)
 
 METADATA_VERSION = 1
+_COUNTS_FILE, _COUNTS_VERSION = "counts.json", 1
 #: The analysis of each kind of experiment, which enters itself when its class is defined.
 ANALYSES: dict[str, type[BaseAnalysis]] = {}
 
@@ -33,6 +40,7 @@ class ContextualityData(ExperimentData):
         if (kind := state.metadata["experiment"]) not in ANALYSES:
             raise ValueError(f"{path} holds a {kind}, which needs a later qiskit-contextuality.")
         data = cls(experiment_type=kind)
+        data.metadata["live_jobs"] = [entry["job_id"] for entry in state.in_flight]
         data._show(state, {})
         return ANALYSES[kind]().run(data).block_for_results()
 
@@ -40,8 +48,7 @@ class ContextualityData(ExperimentData):
         self.metadata.update(state.metadata)
         self.metadata["device_components"] = [Qubit(q) for q in state.metadata["physical_qubits"]]
         for entry in (*state.data, *state.in_flight):
-            if (job_id := entry["job_id"]) not in self.job_ids:
-                # Without some job in its place, a copy of this data would fetch it once more.
+            if (job_id := entry["job_id"]) and job_id not in self.job_ids:
                 self._jobs[job_id] = jobs.get(job_id, run)
                 self.job_ids.append(job_id)
         with self._result_data.lock:
@@ -49,7 +56,50 @@ class ContextualityData(ExperimentData):
                 self._result_data.append(datum)
 
     def _retrieve_data(self) -> None:
-        """Fetch nothing: the run collects its own jobs."""
+        """Fetch nothing: a run collects its own jobs, and so does :meth:`load`."""
+
+    def copy(self, copy_results: bool = True) -> ContextualityData:
+        """Return a copy of the data as it is now."""
+        twin = super().copy(copy_results)
+        # As plain experiment data, it would fetch the jobs and count their shots twice.
+        twin.__class__ = type(self)
+        return twin
+
+    def save(self, suppress_errors: bool = True, *arguments: Any, **options: Any) -> None:
+        """Save to the experiment service, with the counts, which it would not keep by itself."""
+        super().save(suppress_errors, *arguments, **options)
+        try:
+            if self._created_in_db:
+                stored = {"version": _COUNTS_VERSION, "data": self.data()}
+                self.service.file_upload(
+                    self.experiment_id, _COUNTS_FILE, stored, json_encoder=self._json_encoder
+                )
+        except Exception as error:
+            if not suppress_errors:
+                raise
+            logger.error("The counts were not saved (%s).", told(error))
+
+    @classmethod
+    def load(
+        cls, experiment_id: str, service: Any = None, provider: Any = None
+    ) -> ContextualityData:
+        """Load saved data with its counts. Those not saved are fetched from ``provider``."""
+        data = super().load(experiment_id, service, provider)
+        if service.experiment_has_file(experiment_id, _COUNTS_FILE):
+            stored = service.file_download(
+                experiment_id, _COUNTS_FILE, json_decoder=cls._json_decoder
+            )
+            if stored["version"] != _COUNTS_VERSION:
+                raise ValueError(
+                    f"The counts of {experiment_id} need a later qiskit-contextuality."
+                )
+            data.add_data(stored["data"])
+        counted = {datum["job_id"] for datum in data.data()}
+        for job_id in data.job_ids:
+            data._jobs[job_id] = None
+            if job_id not in counted:
+                data.add_data(_fetched(job_id, provider))
+        return data
 
     def _run(self) -> Run | None:
         return next((job for job in self._jobs.values() if isinstance(job, Run)), None)
@@ -77,10 +127,47 @@ class ContextualityData(ExperimentData):
         return self.metadata.get("error") or ""
 
     def cancel_jobs(self, ids: str | list[str] | None = None) -> bool:
-        """Cancel the jobs in flight and submit no more. The finished rounds are still analysed."""
+        """Cancel all jobs that live, also after the run has ended, and submit no more.
+
+        The finished jobs are still analysed.
+
+        Returns:
+            Whether no job lives on. If one may, a warning and ``metadata["live_jobs"]`` name it.
+        """
         if run := self._run():
             run.cancel()
+            live = run.live_jobs
+        else:
+            provider = provider_of(self)
+            live = [n for n in self.metadata.get("live_jobs", ()) if not _cancels(n, provider)]
+        self.metadata["live_jobs"] = live
+        return not live
+
+
+def _fetched(job_id: str, provider: Any) -> list[dict[str, Any]]:
+    """Return the data of a finished job, or else warn that it is missing."""
+    try:
+        if provider is None:
+            raise LookupError("give load() the provider that ran it")
+        patience = Patience(None, last_words=True)
+        job = Service(provider).by_id(job_id, patience)
+        if (status := status_of(job, patience)) != "DONE":
+            raise LookupError(f"its status is {status}")
+        result = remote_result(job, patience)
+        return as_data(result, job_id, [each.metadata["circuit_metadata"] for each in result])
+    except Exception as error:
+        logger.warning("The shots of job %s are missing (%s).", job_id, told(error))
+        return []
+
+
+def _cancels(job_id: str, provider: Any) -> bool:
+    """Cancel a job of a run that is not this process's, and say whether that worked."""
+    with attempt_to_cancel(job_id) as patience:
+        if provider is None:
+            raise LookupError("this data has no provider, so cancel it at yours")
+        cancel_job(Service(provider).by_id(job_id, patience), patience)
         return True
+    return False
 
 
 def started(experiment: BaseExperiment, run: Run) -> ContextualityData:

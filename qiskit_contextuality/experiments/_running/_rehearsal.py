@@ -2,20 +2,28 @@
 
 from typing import Any
 
-from qiskit.circuit import QuantumCircuit
-from qiskit.circuit.library import XGate
+from qiskit.circuit import Measure, QuantumCircuit, Reset
 from qiskit.providers import BackendV2, Options
-from qiskit.transpiler import PassManager, Target
-from qiskit.transpiler.passes import ALAPScheduleAnalysis, PadDelay, PadDynamicalDecoupling
+from qiskit.transpiler import Target
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
+from qiskit_aer.primitives import SamplerV2 as AerSampler
 
-from ...transpiler._internal import active_qubits, restricted_target
+from ...transpiler._internal import active_qubits
+from ._timing import timed_part
+
+
+def rehearse(backend: BackendV2, circuits: list[QuantumCircuit], shots: int, seed: int) -> Any:
+    """Start a job that simulates scheduled circuits under a device's noise."""
+    calibration = part_in_use(backend, circuits)
+    circuits = _with_plain_measurements(circuits, calibration.target)
+    sampler = AerSampler.from_backend(noisy_simulator(calibration, circuits), seed=seed)
+    return sampler.run(circuits, shots=shots)
 
 
 def part_in_use(backend: BackendV2, circuits: list[QuantumCircuit]) -> BackendV2:
     """Return the calibration of the qubits in use: a whole device's noise model takes seconds."""
-    return _Calibration(restricted_target(backend.target, active_qubits(*circuits)), backend.name)
+    return _Calibration(timed_part(backend.target, active_qubits(*circuits)), backend.name)
 
 
 def noisy_simulator(backend: BackendV2, circuits: list[QuantumCircuit]) -> AerSimulator:
@@ -23,33 +31,28 @@ def noisy_simulator(backend: BackendV2, circuits: list[QuantumCircuit]) -> AerSi
     return AerSimulator(noise_model=NoiseModel.from_backend(part_in_use(backend, circuits)))
 
 
-def can_schedule(target: Target) -> bool:
-    """Say whether a target has the delays and durations that scheduling needs."""
-    timed = "measure" in target and any(
-        getattr(p, "duration", None) for p in target["measure"].values()
-    )
-    return timed and "delay" in target
-
-
-def scheduled(
-    circuits: list[QuantumCircuit], target: Target, *, decouple: bool
+def _with_plain_measurements(
+    circuits: list[QuantumCircuit], target: Target
 ) -> list[QuantumCircuit]:
-    """Fill the waits of the qubits in use with delays, without which a simulator spares them."""
-    qubits = active_qubits(*circuits)
-    # Qubits are padded only where the target has a delay.
-    target = restricted_target(target, qubits)
-    padding = (
-        PadDynamicalDecoupling(
-            target=target,
-            dd_sequence=[XGate(), XGate()],
-            qubits=sorted(qubits),
-            pulse_alignment=target.pulse_alignment,
-        )
-        if decouple
-        else PadDelay(target=target)
-    )
-    passes = PassManager([ALAPScheduleAnalysis(target=target), padding])
-    return [passes.run(circuit) for circuit in circuits]
+    """Replace variants such as ``measure_2``, which simulators lack, and pass on their errors."""
+    plain = {
+        name: operation
+        for operation in (Measure(), Reset())
+        for name in target.operation_names
+        if name.startswith(f"{operation.name}_")
+    }
+    replaced = []
+    for circuit in circuits:
+        if plain.keys() & circuit.count_ops().keys():
+            circuit = circuit.copy()
+            for index, each in enumerate(circuit.data):
+                if operation := plain.get(each.name):
+                    circuit.data[index] = each.replace(operation=operation)
+                    place = (circuit.find_bit(each.qubits[0]).index,)
+                    properties = target[each.name][place]
+                    target.update_instruction_properties(operation.name, place, properties)
+        replaced.append(circuit)
+    return replaced
 
 
 def without_idle_qubits(circuit: QuantumCircuit) -> QuantumCircuit:

@@ -2,11 +2,14 @@
 
 import copy
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from qiskit.circuit import QuantumCircuit
 from qiskit.primitives import BackendSamplerV2, BaseSamplerV2, StatevectorSampler
 from qiskit.providers import BackendV2
+from qiskit.transpiler import Target
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
 from ...primitives import LevelSampler
@@ -25,6 +28,27 @@ def backend_of(sampler: BaseSamplerV2) -> BackendV2 | None:
         if isinstance(backend, BackendV2):
             return backend
     return None
+
+
+def provider_of(*owners: Any) -> Any | None:
+    """Return the first service of a sampler, session or backend that can fetch a job again."""
+    for owner in owners:
+        for name in ("service", "_service", "provider"):
+            provider = getattr(owner, name, None)
+            fetches = hasattr(provider, "job") or hasattr(provider, "retrieve_job")
+            if fetches and getattr(provider, "is_local", False) is not True:
+                return provider
+    return None
+
+
+def rep_delay_of(sampler: BaseSamplerV2 | None) -> float | None:
+    """Return the wait between shots that the user gave to a sampler, if any."""
+    options = getattr(sampler, "options", None)
+    delays = [
+        getattr(getattr(options, "execution", None), "rep_delay", None),
+        (getattr(options, "run_options", None) or {}).get("rep_delay"),
+    ]
+    return next((delay for delay in delays if isinstance(delay, int | float)), None)
 
 
 def seed_of(sampler: BaseSamplerV2 | None, backend: BackendV2 | None) -> int | None:
@@ -49,9 +73,6 @@ def reseeded(sampler: BaseSamplerV2, seed: int) -> BaseSamplerV2:
     if kind is StatevectorSampler:
         # An integer would restart the same random numbers in every circuit.
         return StatevectorSampler(seed=np.random.default_rng(seed))
-    if kind is BackendSamplerV2:
-        options = vars(sampler.options) | {"seed_simulator": seed}
-        return BackendSamplerV2(backend=sampler.backend, options=options)
     if kind is AerSampler:
         sampler = copy.copy(sampler)
         sampler._seed = seed
@@ -78,6 +99,61 @@ def on_stand_in(sampler: Any, backend: BackendV2) -> Any:
         twin._mode = copy.copy(sampler.mode)
         twin._mode._backend = backend
     return twin
+
+
+def run_on_service(
+    sampler: Any,
+    circuits: list[QuantumCircuit],
+    shots: int,
+    *,
+    tag: str,
+    target: Target | None,
+    last_check: Callable[[], None],
+) -> Any:
+    """Submit through a copy of a runtime sampler.
+
+    Args:
+        sampler: The sampler, which is not changed.
+        circuits: The job's circuits.
+        shots: The shots of each.
+        tag: Joins the user's tags.
+        target: What the sampler's decoupling is to see of the device, or ``None`` for all.
+        last_check: Called when the sampler has prepared the job, which may take many seconds, and
+            is about to send it.
+    """
+
+    def checked(sender: Any) -> Any:
+        def send(*arguments: Any, **options: Any) -> Any:
+            last_check()
+            return sender._run(*arguments, **options)
+
+        twin = copy.copy(sender)
+        twin._run = send
+        return twin
+
+    twin, backend = with_own_options(sampler), sampler.backend()
+    environment = twin.options.environment
+    environment.job_tags = [*(environment.job_tags or ()), tag]
+    # Depending on its version and mode, the sampler sends through any one of these three.
+    twin._backend = copy.copy(backend)
+    twin._service = twin._backend._service = checked(sampler._service)
+    if sampler.mode is not None:
+        twin._mode = checked(sampler.mode)
+    if target is not None:
+        twin._backend._target = target
+    job = twin.run(circuits, shots=shots)
+    if getattr(job, "_backend", None) is twin._backend:
+        job._backend = backend
+    return job
+
+
+def run_on_backend(
+    sampler: BackendSamplerV2, circuits: list[QuantumCircuit], shots: int, seed: int | None
+) -> Any:
+    """Submit as this sampler would, but return the backend's job, whose id the provider knows."""
+    seeded = {} if seed is None else {"seed_simulator": seed}
+    options = (sampler.options.run_options or {}) | seeded | {"shots": shots}
+    return sampler.backend.run(circuits, **options)
 
 
 def check_session_is_open(sampler: BaseSamplerV2) -> None:

@@ -1,6 +1,7 @@
 """From circuits to jobs: the choice of sampler, the checks before paying, and the job limits."""
 
 import json
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,17 +13,24 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
 from ...primitives import LevelSampler
-from ...transpiler._internal import checked_backend, is_ideal_simulator, is_simulator
-from ._rehearsal import can_schedule, noisy_simulator, part_in_use, scheduled, without_idle_qubits
+from ...transpiler._internal import active_qubits, checked_backend, is_ideal_simulator, is_simulator
+from ._rehearsal import part_in_use, rehearse, without_idle_qubits
 from ._samplers import (
     backend_of,
     check_session_is_open,
     executed_shots,
     from_ibm_runtime,
     on_stand_in,
+    provider_of,
+    rep_delay_of,
     reseeded,
+    run_on_backend,
+    run_on_service,
+    twirls,
     with_own_options,
 )
+from ._service import Service
+from ._timing import can_schedule, scheduled, timed_part
 
 # IBM's guide to workload usage: about 2 s to load a job, and 250 µs between shots.
 _JOB_OVERHEAD, _REPETITION_DELAY = 2.0, 250e-6
@@ -36,10 +44,15 @@ class Submitter:
     Attributes:
         backend: The backend to compile for, or ``None`` if any standard gates will do.
         sampler: The sampler, or ``None`` for a rehearsal, which builds one for each job.
+        service: Where the jobs can be fetched again, if anywhere.
     """
 
     def __init__(
-        self, backend: BackendV2 | None, sampler: BaseSamplerV2 | None, options: Options
+        self,
+        backend: BackendV2 | None,
+        sampler: BaseSamplerV2 | None,
+        options: Options,
+        scheduling: str | None = None,
     ) -> None:
         if sampler is not None and not isinstance(sampler, BaseSamplerV2):
             raise TypeError(f"sampler must be a BaseSamplerV2, not {sampler!r}.")
@@ -55,12 +68,18 @@ class Submitter:
             sampler, AerSampler | StatevectorSampler
         )
         self.on_hardware = self.backend is not None and not simulated
-        self._options = options
-        self._given_sampler = sampler is not None
+        self._options, self._scheduling = options, scheduling
         self.sampler: Any = self._default_sampler() if sampler is None else sampler
         self._through_runtime = from_ibm_runtime(self.sampler)
+        self._decouples = options.dynamical_decoupling
+        if self._decouples is None and sampler is None:
+            self._decouples = self.on_hardware and from_ibm_runtime(self.backend)
+        self._runtime_decouples = False
         if self._through_runtime:
             self._set_runtime_options()
+        session = getattr(self.sampler, "mode", None)
+        provider = None if self.local else provider_of(self.sampler, session, self.backend)
+        self.service = None if provider is None else Service(provider, mock=self._is_mock)
 
     def _default_sampler(self) -> BaseSamplerV2 | None:
         if isinstance(self.backend, AerSimulator):
@@ -77,19 +96,22 @@ class Submitter:
         return None
 
     def _set_runtime_options(self) -> None:
-        decouple, twirl = self._options.dynamical_decoupling, self._options.twirling
-        if not self._given_sampler and decouple is None:
-            decouple = True
-        if decouple is None and twirl is None:
-            return
         self.sampler = with_own_options(self.sampler)
-        options = self.sampler.options
-        if decouple is not None:
-            options.dynamical_decoupling.enable = decouple
-        if twirl is not None:
-            options.twirling.enable_gates = options.twirling.enable_measure = twirl
-        if not self._given_sampler:
-            options.dynamical_decoupling.sequence_type = "XpXm"
+        twirling, decoupling = (
+            self.sampler.options.twirling,
+            self.sampler.options.dynamical_decoupling,
+        )
+        if self._options.twirling is not None:
+            twirling.enable_gates = twirling.enable_measure = self._options.twirling
+        if decoupling.enable is True:
+            self._runtime_decouples = self._decouples is None or bool(self._decouples)
+        elif self._decouples and twirls(self.sampler):
+            # Twirling would merge our pulses into its own gates, so they must be added after it.
+            self._runtime_decouples, decoupling.sequence_type = True, "XpXm"
+        decoupling.enable = self._runtime_decouples
+        if self._runtime_decouples:
+            # A qubit that is not in use never leaves its initial state.
+            self._decouples, decoupling.skip_reset_qubits = False, True
 
     @property
     def ran_on(self) -> str:
@@ -97,7 +119,10 @@ class Submitter:
         if self.by_levels:
             return "LevelSampler, a classical simulation that enumerates"
         if self.sampler is None or (self.backend and backend_of(self.sampler) is self.backend):
-            return self.backend.name + ("" if self.on_hardware else " (simulated)")
+            if self._is_mock:
+                return f"{self.backend.name} (a mock device, whose data is random)"
+            real = self.on_hardware and not self._configured("simulator")
+            return self.backend.name + ("" if real else " (simulated)")
         simulated = isinstance(self.sampler, AerSampler | StatevectorSampler)
         compiled = f", compiled for {self.backend.name}" if self.backend else ""
         return type(self.sampler).__name__ + (" (simulated)" if simulated else "") + compiled
@@ -107,6 +132,25 @@ class Submitter:
         """Whether the state will be held in this computer's memory. An unknown sampler may not."""
         known = isinstance(self.sampler, AerSampler | BackendSamplerV2 | StatevectorSampler | None)
         return not self.on_hardware and (known or self._through_runtime)
+
+    @property
+    def local(self) -> bool:
+        """Whether the jobs surely run in this process, and cost nothing."""
+        return self.by_levels or self.surely_simulates
+
+    @property
+    def can_tag(self) -> bool:
+        """Whether a job can be given a tag, and be found by it."""
+        return self._through_runtime and self.service is not None
+
+    @property
+    def runs_variants(self) -> bool:
+        """Whether the backend's own kinds of measurement will run, which simulators lack."""
+        return self.on_hardware or self.sampler is None
+
+    @property
+    def _is_mock(self) -> bool:
+        return self.on_hardware and getattr(self.backend, "is_mock", False) is True
 
     def _configured(self, name: str) -> Any:
         configuration = getattr(self.backend, "configuration", None)
@@ -139,7 +183,9 @@ class Submitter:
 
     def qpu_seconds(self, jobs: int, shots: int, duration: float) -> float:
         """Estimate the time that a device charges for circuits of this duration."""
-        delay = self._configured("default_rep_delay") or _REPETITION_DELAY
+        delay = rep_delay_of(self.sampler)
+        if delay is None:
+            delay = self._configured("default_rep_delay") or _REPETITION_DELAY
         return jobs * _JOB_OVERHEAD + shots * (delay + duration)
 
     def finish(self, circuits: list[QuantumCircuit]) -> list[QuantumCircuit]:
@@ -148,12 +194,11 @@ class Submitter:
             return circuits
         # Aer builds its target anew each time that it is asked.
         target = self.backend.target
-        decouple = bool(self._options.dynamical_decoupling) and not self._through_runtime
-        runtime_pads = (
-            self._through_runtime and self.sampler.options.dynamical_decoupling.enable is True
-        )
-        if (decouple or not (self.on_hardware or runtime_pads)) and can_schedule(target):
-            circuits = scheduled(circuits, target, decouple=decouple)
+        # A device schedules by itself, but a simulator spares a qubit that has no delay.
+        padded = self._scheduling or not (self.on_hardware or self._runtime_decouples)
+        if (self._decouples or padded) and can_schedule(target):
+            decouple, method = bool(self._decouples), self._scheduling or "alap"
+            circuits = scheduled(circuits, target, decouple=decouple, method=method)
         # Refuse what the service would, which local simulation lets through.
         json.dumps([circuit.metadata for circuit in circuits], allow_nan=False)
         if not is_ideal_simulator(self.backend):
@@ -185,39 +230,36 @@ class Submitter:
                     "options and physical_qubits."
                 )
 
-    def submit(self, circuits: list[QuantumCircuit], shots: int, entropy: list[int]) -> Any:
-        """Submit one job. A simulation draws its seed from ``entropy``."""
-        seed = int(np.random.default_rng(entropy).integers(1, 2**31))
+    def submit(
+        self,
+        circuits: list[QuantumCircuit],
+        shots: int,
+        entropy: list[int],
+        tag: str | None,
+        last_check: Callable[[], None],
+    ) -> Any:
+        """Submit one job, and call ``last_check`` as late as possible before it leaves.
+
+        A simulation draws its seed from ``entropy``.
+        """
         sampler = self.sampler
-        if sampler is None:
-            sampler = AerSampler.from_backend(noisy_simulator(self.backend, circuits))
         check_session_is_open(sampler)
+        if tag is not None:
+            target = None
+            if self._runtime_decouples:
+                target = timed_part(self.backend.target, active_qubits(*circuits))
+            return run_on_service(
+                sampler, circuits, shots, tag=tag, target=target, last_check=last_check
+            )
+        last_check()
+        seed = int(np.random.default_rng(entropy).integers(1, 2**31))
+        if sampler is None:
+            return rehearse(self.backend, circuits, shots, seed)
+        if type(sampler) is BackendSamplerV2:
+            return run_on_backend(sampler, circuits, shots, None if self.on_hardware else seed)
         fake = is_simulator(self.backend) and from_ibm_runtime(self.backend)
         if self._through_runtime and fake and self.backend.num_qubits > _LARGE_DEVICE:
             sampler = on_stand_in(sampler, part_in_use(self.backend, circuits))
         if isinstance(sampler, StatevectorSampler):
             circuits = [without_idle_qubits(circuit) for circuit in circuits]
         return (sampler if self.on_hardware else reseeded(sampler, seed)).run(circuits, shots=shots)
-
-    def fetch(self, job_id: str) -> Any | None:
-        """Return an earlier run's job, or ``None`` if it failed or died with its process."""
-        services: list[Any] = [
-            getattr(owner, name, None)
-            for owner in (self.sampler, getattr(self.sampler, "mode", None), self.backend)
-            for name in ("service", "_service", "provider")
-        ]
-        services = [
-            s for s in services if hasattr(s, "job") and getattr(s, "is_local", 0) is not True
-        ]
-        if not services and not self.on_hardware:
-            return None
-        try:
-            job = services[0].job(job_id)
-            status = job.status()
-        except Exception as error:
-            cause = f"{type(error).__name__}: {error}" if services else "the backend has no service"
-            raise RuntimeError(
-                f"Job {job_id} was in flight and cannot be fetched ({cause}). Try again, or delete "
-                'it from "in_flight" in the checkpoint to pay for its circuits again.'
-            ) from error
-        return None if getattr(status, "name", status) in ("ERROR", "CANCELLED") else job

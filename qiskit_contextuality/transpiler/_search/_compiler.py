@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from qiskit import transpile
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import QuantumCircuit, QuantumRegister
 from qiskit.providers import BackendV2
 
 from ..._methods import Draft, Method, QuasiGrover, chosen_method
@@ -203,7 +203,12 @@ class Compiler:
             # Qiskit cannot unroll wider gates for a target that leaves some qubits bare.
             circuit = transpile(circuit, basis_gates=["u", "cx"], qubits_initially_zero=False)
         options.pop("scheduling_method", None)
-        return candidate, offset_binder(transpile(circuit, target=target, **options))
+        circuit = transpile(circuit, target=target, **options)
+        if device.fully_connected and self._physical_qubits is not None:
+            qubits = device.allowed[: circuit.num_qubits]
+            placed = QuantumCircuit(QuantumRegister(max(qubits) + 1, "q"), *circuit.cregs)
+            circuit = placed.compose(circuit, qubits)
+        return candidate, offset_binder(circuit)
 
 
 def uncompiled(geometry: Geometry, method: Method, phases: Sequence[float]) -> Template:

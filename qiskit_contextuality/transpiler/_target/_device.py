@@ -16,6 +16,8 @@ from qiskit.transpiler import Target
 ENTANGLERS = ("cz", "ecr", "cx")
 # Calibration data marks a dead coupling with an error rate of 1.
 _DEAD = 0.5
+# Assumed of gates on one and on two qubits, if a calibration has no error for any of their kind.
+_POOR_ERRORS = (2e-3, 2e-2)
 # A simulator may claim thousands of qubits, whose pairs are too many to list.
 _MOST_UNCOUPLED = 128
 
@@ -75,20 +77,40 @@ class Device:
             for qubit in range(self.target.num_qubits)
         )
 
-    def _property(self, name: str, qubits: tuple[int, ...], field: str) -> float:
+    @cached_property
+    def _worst(self) -> dict[tuple[str, str], float]:
+        """The largest error and duration of each operation, among the places where it works."""
+        worst: dict[tuple[str, str], float] = {}
+        for name in self.target.operation_names:
+            for field in ("error", "duration"):
+                values = [getattr(each, field, None) for each in self.target[name].values()]
+                if known := [value for value in values if value is not None and value < _DEAD]:
+                    worst[name, field] = max(known)
+        return worst
+
+    def _property(self, name: str, qubits: tuple[int, ...], field: str) -> float | None:
+        """Return a calibrated figure or, where it is missing, the worst of its kind."""
         properties = self.target[name].get(qubits) if name in self.target else None
-        return getattr(properties, field, None) or 0.0
+        value = getattr(properties, field, None)
+        return self._worst.get((name, field)) if value is None else value
 
     def _error(self, name: str, qubits: tuple[int, ...]) -> float:
-        return self._property(name, qubits, "error")
+        if (error := self._property(name, qubits, "error")) is not None:
+            return error
+        if ("measure", "error") not in self._worst or not self.duration(name, qubits):
+            return 0.0
+        # A reset is a measurement and a flip.
+        if name.startswith(("measure", "reset")):
+            return self._error("measure", qubits)
+        return _POOR_ERRORS[len(qubits) > 1]
 
     def duration(self, name: str, qubits: tuple[int, ...]) -> float:
-        """Return an operation's duration in seconds, or 0 if the target gives none."""
-        return self._property(name, qubits, "duration")
+        """Return an operation's duration in seconds, or 0 if the target gives none of its kind."""
+        return self._property(name, qubits, "duration") or 0.0
 
     def loss(self, name: str, qubits: tuple[int, ...]) -> float:
         """Return an operation's loss. Gate errors are averages, which understate it."""
-        factor = 1 if name in ("measure", "reset") else 1 + 0.5 ** len(qubits)
+        factor = 1 if name.startswith(("measure", "reset")) else 1 + 0.5 ** len(qubits)
         return -math.log1p(-min(factor * self._error(name, qubits), 0.99))
 
     def idle_loss(self, qubit: int) -> float:

@@ -1,16 +1,19 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.primitives import StatevectorSampler
 from qiskit.quantum_info import Pauli, Statevector
+from qiskit.transpiler import Target
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
 from qiskit_experiments.framework import ExperimentStatus
 from qiskit_ibm_runtime import SamplerV2
-from qiskit_ibm_runtime.fake_provider import FakeBrisbane
+from qiskit_ibm_runtime.fake_provider import FakeBrisbane, FakeCairoV2, FakeGuadalupeV2
 
 from qiskit_contextuality import ContextualityInequalityExperiment, LevelSampler, geometries
-from tests.experiments.doubles import StrictSampler, quiet, results
+from tests.experiments.doubles import MIXED, StrictSampler, quiet, results
 from tests.support import scrambled
 
 GRID = geometries.grid()
@@ -18,6 +21,14 @@ GRID = geometries.grid()
 
 def inequality(geometry=GRID, **options):
     return quiet(ContextualityInequalityExperiment(geometry, seed=1, **options))
+
+
+def without_reset():
+    full = FakeGuadalupeV2().target
+    target = Target(num_qubits=full.num_qubits, dt=full.dt)
+    for name in ("cx", "rz", "sx", "x", "measure"):
+        target.add_instruction(full.operation_from_name(name), dict(full[name]))
+    return SimpleNamespace(target=target)
 
 
 @pytest.mark.parametrize("where", [{"backend": AerSimulator()}, {"sampler": StatevectorSampler()}])
@@ -35,7 +46,7 @@ def test_ideal_chi_is_l_in_any_state(name, bound, where):
     assert 5 < found["violation"]["value"] < np.inf
 
 
-@pytest.mark.parametrize("make", [None, FakeBrisbane])
+@pytest.mark.parametrize("make", [None, FakeBrisbane, FakeCairoV2, without_reset])
 def test_each_bit_reads_its_own_observable(make):
     pentagram, state = geometries.pentagram(), scrambled(3, 3)
     state.cx(0, 2)
@@ -64,8 +75,8 @@ def test_noise_lowers_chi_as_three_separate_measurements_must(kind, expected):
 def test_an_observable_has_the_same_gates_in_every_context(kingston):
     strict, doily, blocks = StrictSampler(kingston), geometries.doily(), {}
     inequality(doily, shots=1).run(sampler=strict).block_for_results()
-    for pub, context in zip(strict.pubs, doily.contexts, strict=True):
-        parts = []
+    for pub in strict.pubs:
+        parts, context = [], doily.contexts[pub.circuit.metadata["context"]]
         for each in pub.circuit.data:
             if each.name == "barrier":
                 parts.append([])
@@ -73,7 +84,7 @@ def test_an_observable_has_the_same_gates_in_every_context(kingston):
                 parts[-1].append((each.name, each.qubits, each.params))
         for point, part in zip(context, parts, strict=True):
             assert blocks.setdefault(point, part) == part
-            assert [name for name, *_ in part].count("measure") == 1
+            assert [name for name, *_ in part].count("measure_2") == 1
     assert len(blocks) == 15
 
 
@@ -124,6 +135,39 @@ def test_the_runtime_decouples_the_test_but_cannot_twirl_it(kingston):
     with pytest.raises(ValueError, match="twirling=False"):
         experiment.run(sampler=sampler)
     assert results(experiment.run(sampler=sampler, twirling=False))["violation"]["significant"]
+
+
+@pytest.mark.filterwarnings("ignore:No signal")
+@pytest.mark.parametrize(
+    ("geometry", "qubits"),
+    [(GRID, [0, 1, 2, 3, 5]), (MIXED, None)],
+)
+def test_a_device_without_reset_reads_fresh_pointers_at_the_end(geometry, qubits):
+    strict = StrictSampler(without_reset())
+    found = results(inequality(geometry, physical_qubits=qubits, shots=16).run(sampler=strict))
+    assert found["chi"]["value"].n == geometry.num_contexts
+    for pub in strict.pubs:
+        assert "measure" not in pub.circuit.remove_final_measurements(inplace=False).count_ops()
+
+
+def test_contexts_come_in_a_seeded_random_order():
+    def order(seed):
+        data = inequality(geometries.doily(), shots=1).run(AerSimulator(), seed=seed, analysis=None)
+        return [datum["metadata"]["context"] for datum in data.block_for_results().data()]
+
+    assert order(1) == order(1) != order(2)
+    assert sorted(order(1)) == list(range(15)) != order(1)
+
+
+@pytest.mark.filterwarnings("ignore:No signal")
+def test_a_resumed_run_stays_on_its_qubits(guadalupe, path):
+    strict = StrictSampler(guadalupe, {1: "submit"})
+    first = inequality(checkpoint=path, physical_qubits=[0, 1, 4], shots=8)
+    first.run(sampler=strict, max_circuits=4).block_for_results()
+    elsewhere = inequality(checkpoint=path, physical_qubits=[12, 13, 14], shots=8)
+    assert "began on qubits" in elsewhere.run(sampler=strict).block_for_results().errors()
+    data = inequality(checkpoint=path, shots=8).run(sampler=strict).block_for_results()
+    assert (data.metadata["physical_qubits"], len(strict.pubs)) == ([0, 1, 4], 6)
 
 
 def test_one_shot_proves_nothing():

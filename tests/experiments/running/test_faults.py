@@ -18,11 +18,6 @@ from tests.experiments.doubles import StrictSampler, quiet, results, rounds_of
 GRID = geometries.grid()
 
 
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "run.json"
-
-
 def start(sampler, path=None, **options):
     experiment = ContextualityDegreeExperiment(GRID, seed=1, shots=256, checkpoint=path)
     return quiet(experiment).run(sampler=sampler, **options)
@@ -40,7 +35,7 @@ def assert_first_round_kept(data, status, cause):
     ("fault", "cause", "resubmitted"),
     [
         ("submit", "the session is closed", True),
-        ("wait", "the connection dropped", False),
+        ("unreadable", "cannot be decoded", False),
         ("result", "the job ran too long", True),
         ("short", "0 results for 32 circuits", False),
     ],
@@ -104,7 +99,7 @@ def test_ctrl_c(guadalupe, path, saved):
 
 
 def test_a_job_that_cannot_be_fetched_is_not_paid_for_again(guadalupe, path):
-    start(StrictSampler(guadalupe, {1: "wait"}), path).block_for_results()
+    start(StrictSampler(guadalupe, {1: "unreadable"}), path).block_for_results()
     stranger = StrictSampler(guadalupe)
     assert_first_round_kept(start(stranger, path), ExperimentStatus.ERROR, "cannot be fetched")
     assert not stranger.attempts
@@ -137,12 +132,12 @@ CHILD = """
 import os, sys
 from qiskit_aer import AerSimulator
 from qiskit_contextuality import ContextualityDegreeExperiment, geometries
-from qiskit_contextuality.experiments._running import _run
-as_data, calls = _run._as_data, []
+from qiskit_contextuality.experiments._running import _jobs
+as_data, calls = _jobs.as_data, []
 def deadly(*args):
     calls.append(1)
     return os._exit(9) if len(calls) == 2 else as_data(*args)
-_run._as_data = deadly
+_jobs.as_data = deadly
 experiment = ContextualityDegreeExperiment(geometries.grid(), seed=1, checkpoint=sys.argv[1])
 data = experiment.run(AerSimulator())
 """
@@ -201,7 +196,7 @@ def test_another_runs_checkpoint_is_refused(guadalupe, path, geometry, options, 
     [
         ("XX,YY,ZZ", "no checkpoint"),
         (json.dumps(GRID.__json_encode__()), "no checkpoint"),
-        ('{"format": "qiskit-contextuality/checkpoint", "version": 2}', "Upgrade"),
+        ('{"format": "qiskit-contextuality/checkpoint", "version": 3}', "Upgrade"),
     ],
 )
 def test_another_file_is_never_overwritten(guadalupe, path, text, message):

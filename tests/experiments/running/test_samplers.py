@@ -2,7 +2,6 @@ import warnings
 
 import numpy as np
 import pytest
-import qiskit_ibm_runtime
 from qiskit.primitives import BackendSamplerV2, BaseSamplerV2, StatevectorSampler
 from qiskit.providers.basic_provider import BasicSimulator
 from qiskit_aer import AerSimulator
@@ -22,7 +21,7 @@ from qiskit_contextuality import (
 from qiskit_contextuality.experiments._running._rehearsal import noisy_simulator
 from qiskit_contextuality.experiments._running._submission import Submitter
 from qiskit_contextuality.transpiler._search._compiled import active_qubits
-from tests.experiments.doubles import Device, JunkSampler, StrictSampler, quiet, results
+from tests.experiments.doubles import JunkSampler, StrictSampler, quiet, results
 from tests.geometry.oracles import random_geometry
 from tests.support import all_levels
 
@@ -50,10 +49,10 @@ def experiment(geometry=GRID, **options):
 )
 def test_shots_and_seed_hold_on_every_sampler(make):
     def run(seed):
-        data = experiment(geometries.pentagram(), seed=seed).run(sampler=make(), shots=160)
+        data = experiment(geometries.pentagram(), seed=seed).run(sampler=make(), shots=320)
         assert results(data)["degree"]["value"] == 1
         assert results(data)["amplification"]["significant"]
-        assert sum(datum["shots"] for datum in data.data()) == 2 * 2 * 160
+        assert sum(datum["shots"] for datum in data.data()) == 2 * 2 * 320
         return [datum["counts"] for datum in data.data()]
 
     assert run(1) == run(1) != run(2)
@@ -133,23 +132,6 @@ def test_a_closed_session_gets_nothing():
         data = experiment(TRIANGLE).run(sampler=sampler).block_for_results()
     assert "inside its with block" in data.errors()
     assert not data.job_ids
-
-
-def test_an_ibm_device_gets_the_runtime_sampler_with_decoupling(monkeypatch, guadalupe):
-    strict = StrictSampler(guadalupe)
-
-    class Recording(SamplerV2):
-        def run(self, pubs, *, shots=None):
-            assert self.options.dynamical_decoupling.enable
-            assert self.options.simulator.seed_simulator is None
-            return strict.run(pubs, shots=shots)
-
-    monkeypatch.setattr(qiskit_ibm_runtime, "SamplerV2", Recording)
-    device = type("IBMBackend", (Device,), {"__module__": "qiskit_ibm_runtime"})(guadalupe)
-    found = results(experiment().run(device))
-    assert (found["degree"]["value"], found["amplification"]["ran_on"]) == (1, "ibm_double")
-    # The service schedules by itself.
-    assert not any("delay" in pub.circuit.count_ops() for pub in strict.pubs)
 
 
 @pytest.mark.parametrize(

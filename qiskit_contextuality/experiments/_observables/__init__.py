@@ -1,0 +1,1 @@
+"""What the experiments that measure a geometry's Pauli observables share."""

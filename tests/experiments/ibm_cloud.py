@@ -1,0 +1,280 @@
+"""IBM's cloud, played in this process, beneath the runtime's own client classes.
+
+The service object, the backend, sessions, the Sampler, the jobs and the encoding of requests and
+results are all the runtime's. ``Cloud`` takes the place of the class that would speak HTTP. It
+serves both kinds of Sampler: the one that posts its circuits as they are, and the one that prepares
+them itself and posts to the Executor. Shots have no noise.
+"""
+
+import copy
+import json
+import threading
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import qiskit_ibm_runtime as runtime
+from qiskit.primitives import PrimitiveResult
+from qiskit_aer.primitives import SamplerV2 as AerSampler
+from qiskit_ibm_runtime.api.exceptions import RequestsApiError
+
+from tests.experiments.doubles import simulable
+
+_INSTANCE = "instance"
+_SNAPSHOTS = Path(runtime.__file__).parent / "fake_provider" / "backends"
+
+#: Where a request can fail. After "reply" fails the job exists, and the client does not know it.
+CALLS = ("usage", "backend_status", "submit", "reply", "poll", "download", "list", "cancel")
+
+
+def outage():
+    return RequestsApiError("connection reset", -1)
+
+
+def refusal(code=403):
+    return RequestsApiError("not allowed", code)
+
+
+def has_snapshot(name):
+    return (_SNAPSHOTS / name).is_dir()
+
+
+@cache
+def _snapshot(name, part):
+    return next((_SNAPSHOTS / name).glob(f"{part}_*.json")).read_text()
+
+
+@dataclass
+class PostedJob:
+    id: str
+    program: str
+    request: str
+    tags: list
+    session: str | None
+    status: str
+    #: Replaces the text of the result.
+    forged: str | None = None
+
+    @cached_property
+    def _decoded(self):
+        if self.program == "sampler":
+            return json.loads(self.request, cls=runtime.RuntimeDecoder)
+        from qiskit_ibm_runtime.quantum_program import params_converters
+
+        version = json.loads(self.request)["schema_version"]
+        converter = params_converters.QUANTUM_PROGRAM_PARAMS_CONVERTERS[version]
+        return converter.decoder(converter.model.model_validate_json(self.request))[0]
+
+    @property
+    def circuits(self):
+        """The circuits as the service received them."""
+        if self.program == "sampler":
+            return [pub[0] for pub in self._decoded["pubs"]]
+        return [item.circuit for item in self._decoded.items]
+
+    @property
+    def shots(self):
+        """The shots that the job is billed for."""
+        if self.program == "sampler":
+            return sum(pub[2] for pub in self._decoded["pubs"])
+        return sum(self._decoded.shots * item.size() for item in self._decoded.items)
+
+    @cached_property
+    def result(self):
+        return self._from_sampler() if self.program == "sampler" else self._from_executor()
+
+    def _from_sampler(self):
+        pubs = [(simulable(circuit), None, shots) for circuit, _, shots in self._decoded["pubs"]]
+        results = list(AerSampler(seed=1).run(pubs).result())
+        for result in results:
+            del result.metadata["simulator_metadata"]
+        return json.dumps(PrimitiveResult(results), cls=runtime.RuntimeEncoder)
+
+    def _from_executor(self):
+        from ibm_quantum_schemas.common import CompressedTensorModel
+
+        program, items = self._decoded, []
+        for item in program.items:
+            arrays = _execute(item, program.shots)
+            tensors = {name: CompressedTensorModel.from_numpy(a) for name, a in arrays.items()}
+            results = {name: each.model_dump(mode="json") for name, each in tensors.items()}
+            items.append({"results": results, "metadata": {}})
+        request = json.loads(self.request)
+        echoed = {
+            key: request["quantum_program"][key] for key in ("passthrough_data", "semantic_role")
+        }
+        head = {"schema_version": request["schema_version"], "metadata": {"chunk_timing": []}}
+        return json.dumps(head | echoed | {"data": items})
+
+
+def _execute(item, shots):
+    """The arrays of one item of an Executor program, which is twirled if it has a samplex."""
+    circuit, arrays, values = simulable(item.circuit), {}, None
+    if hasattr(item, "samplex"):
+        item.samplex.finalize()
+        arrays = dict(item.samplex.sample(item.samplex_arguments, item.size(), rng=1))
+        values = np.asarray(arrays.pop("parameter_values"), dtype=float)
+    [result] = AerSampler(seed=1).run([(circuit, values, shots)]).result()
+    return arrays | {name: bits.to_bool_array("little") for name, bits in result.data.items()}
+
+
+class Cloud:
+    """One device and its queue.
+
+    Args:
+        snapshot: The name of a fake backend, whose configuration and calibration the device has.
+        edit: May change the calibration data, in place.
+        mock: Whether the device is one of the mocks that IBM offers for dry runs.
+
+    Attributes:
+        backend: The device, as ``service.backend(name)`` gives it.
+        jobs: The jobs that were accepted.
+        calls: The name of every request so far.
+        new_status: Gives the status of a new job from its number.
+        on_call: Is told the name of each request, and may raise or block.
+    """
+
+    _instance = _INSTANCE
+
+    def __init__(self, snapshot="manila", edit=None, mock=False):
+        self._configuration = json.loads(_snapshot(snapshot, "conf"))
+        self._configuration["backend_name"] = self._name = f"{'mock' if mock else 'ibm'}_{snapshot}"
+        self._class = "mock" if mock else "qpu"
+        self._calibration = json.loads(_snapshot(snapshot, "props"))
+        if edit:
+            edit(self._calibration)
+        self.jobs, self.calls = [], []
+        self.new_status = lambda number: "Completed"
+        self.on_call = lambda call: None
+        self._progress = threading.Condition()
+        # Its constructor would log in.
+        self.service = object.__new__(runtime.QiskitRuntimeService)
+        vars(self.service).update(
+            _channel="ibm_quantum_platform",
+            _active_api_client=self,
+            _api_clients={_INSTANCE: self},
+            _account=SimpleNamespace(instance=_INSTANCE),
+            _default_instance=True,
+            _instance_auto=False,
+            _saved_instances=[],
+            _backend_configs={},
+            _backend_instance_groups=[],
+            _backends_info_per_instance={},
+        )
+        self.backend = self.service.backend(self._name)
+
+    def __deepcopy__(self, memo):
+        return self
+
+    @property
+    def shots(self):
+        """The shots of all jobs that were not cancelled."""
+        return sum(job.shots for job in self.jobs if job.status != "Cancelled")
+
+    @property
+    def statuses(self):
+        return [job.status for job in self.jobs]
+
+    def fail(self, call, error=outage, *, skip=0, times=1):
+        """Let ``skip`` requests of a kind pass from now on, and then fail so many."""
+        first, earlier = self.calls.count(call) + skip, self.on_call
+
+        def on_call(reached):
+            earlier(reached)
+            if reached == call and first < self.calls.count(call) <= first + times:
+                raise error()
+
+        self.on_call = on_call
+
+    def recover(self):
+        self.on_call = lambda call: None
+
+    def wait_until(self, condition):
+        with self._progress:
+            assert self._progress.wait_for(condition, timeout=60)
+
+    def wait_for_jobs(self, number):
+        """Wait until the client has sent so many jobs, and has turned to polling."""
+        self.wait_until(lambda: len(self.jobs) == number and self.calls[-1] == "poll")
+
+    def _reach(self, call):
+        assert call in CALLS
+        with self._progress:
+            self.calls.append(call)
+            self._progress.notify_all()
+        self.on_call(call)
+
+    def _job(self, job_id):
+        for job in self.jobs:
+            if job.id == job_id:
+                return job
+        raise refusal(404)
+
+    def _described(self, job):
+        return {
+            "id": job.id,
+            "backend": self._name,
+            "program": {"id": job.program},
+            "tags": job.tags,
+            "state": {"status": job.status},
+        }
+
+    # The rest is the interface of the runtime's HTTP client.
+
+    def list_backends(self, *args):
+        return [{"name": self._name, "class": self._class}]
+
+    def backend_configuration(self, *args, **kwargs):
+        return copy.deepcopy(self._configuration)
+
+    def backend_properties(self, *args, **kwargs):
+        return copy.deepcopy(self._calibration)
+
+    def backend_status(self, name):
+        self._reach("backend_status")
+        status = {"operational": True, "pending_jobs": 0, "status_msg": "active"}
+        return status | {"backend_name": name, "backend_version": "1.0.0"}
+
+    def cloud_usage(self):
+        self._reach("usage")
+        return {}
+
+    def create_session(self, *args, **kwargs):
+        return {"id": "session"}
+
+    def close_session(self, session_id):
+        pass
+
+    def program_run(self, program_id, params, job_tags, session_id, **rest):
+        self._reach("submit")
+        number, request = len(self.jobs), json.dumps(params, cls=runtime.RuntimeEncoder)
+        tags, status = list(job_tags or ()), self.new_status(number)
+        job = PostedJob(f"job-{number}", program_id, request, tags, session_id, status)
+        self.jobs.append(job)
+        self._reach("reply")
+        return self._described(job)
+
+    def job_get(self, job_id, **rest):
+        self._reach("poll")
+        return self._described(self._job(job_id))
+
+    def jobs_get(self, job_tags, include_mocks=False, **rest):
+        self._reach("list")
+        listed = self.jobs if include_mocks or self._class != "mock" else []
+        found = [self._described(job) for job in listed[::-1] if set(job_tags) <= set(job.tags)]
+        return {"jobs": found, "count": len(found)}
+
+    def job_results(self, job_id):
+        self._reach("download")
+        job = self._job(job_id)
+        if job.status == "Failed":
+            return "The device lost its calibration."
+        return job.result if job.forged is None else job.forged
+
+    def job_cancel(self, job_id):
+        self._reach("cancel")
+        if (job := self._job(job_id)).status not in ("Queued", "Running"):
+            raise refusal(409)
+        job.status = "Cancelled"
