@@ -7,7 +7,11 @@ from ._moved import keep_former_modules
 
 if TYPE_CHECKING:
     from . import classical, experiments, geometries, library, primitives, schedules, transpiler
-    from .experiments import ContextualityDegreeExperiment, ContextualityInequalityExperiment
+    from .experiments import (
+        ContextualityDegreeExperiment,
+        ContextualityGameExperiment,
+        ContextualityInequalityExperiment,
+    )
     from .geometry import Geometry
     from .primitives import LevelSampler
     from .schedules import Schedule
@@ -16,6 +20,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ContextualityDegreeExperiment",
+    "ContextualityGameExperiment",
     "ContextualityInequalityExperiment",
     "Geometry",
     "LevelSampler",
@@ -34,6 +39,7 @@ __getattr__, __dir__ = lazy_exports(
     {name: name for name in __all__}
     | {
         "ContextualityDegreeExperiment": "experiments",
+        "ContextualityGameExperiment": "experiments",
         "ContextualityInequalityExperiment": "experiments",
         "Geometry": "geometry",
         "LevelSampler": "primitives",

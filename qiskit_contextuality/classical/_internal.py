@@ -1,5 +1,6 @@
 """What this package offers to the other packages, beside its public names."""
 
 from ._lower._cheap import cheap_lower_bound
+from ._separate_tables import best_line_line_strategy, line_line_questions
 
-__all__ = ["cheap_lower_bound"]
+__all__ = ["best_line_line_strategy", "cheap_lower_bound", "line_line_questions"]

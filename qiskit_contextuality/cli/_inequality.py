@@ -6,7 +6,7 @@ from typing import Any
 from ..experiments import ContextualityInequalityExperiment
 from ._inputs import geometry_from
 from ._report import Rows
-from ._running import Results, measured, run_experiment, with_error
+from ._running import Results, measured, run_experiment, violation_report, with_error
 
 
 def run(args: Namespace) -> int:
@@ -18,16 +18,14 @@ def run(args: Namespace) -> int:
 
 
 def _report(results: Results) -> tuple[dict[str, Any], Rows]:
-    chi, bound, violation = (results[name] for name in ("chi", "classical_bound", "violation"))
+    chi, bound = results["chi"], results["classical_bound"]
+    verdict, verdict_rows = violation_report(results["violation"])
     fields = {
         **with_error("chi", chi["value"]),
         "classical_bound": int(bound["value"]),
         "lower_bound": int(bound["lower_bound"]),
         "tight": bool(bound["tight"]),
-        "violation": float(violation["value"]),
-        "p_value": float(violation["p_value"]),
-        "significant": bool(violation["significant"]),
-        "verdict": violation["verdict"],
+        **verdict,
         "context_means": chi["context_means"],
     }
     source = "d = {} (proven)" if fields["tight"] else "d ≥ {}, so it may not be tight"
@@ -37,6 +35,5 @@ def _report(results: Results) -> tuple[dict[str, Any], Rows]:
             "Classical bound",
             f"{fields['classical_bound']}, from {source.format(fields['lower_bound'])}",
         ),
-        ("Violation", f"{fields['violation']:.1f} standard deviations"),
-        ("Verdict", violation["verdict"]),
+        *verdict_rows,
     ]

@@ -46,6 +46,16 @@ def build_parser() -> argparse.ArgumentParser:
 
     _add_run(command("inequality", "measure χ against its classical bound"), "shots per context")
 
+    game = command("game", "play a nonlocal game, against its classical bound")
+    _add_run(game, "shots per question")
+    game.add_argument(
+        "--game",
+        type=lambda text: text.replace("-", "_"),
+        choices=["point_line", "line_line"],
+        default="point_line",
+        help="whether Bob gets a point or a context (default: point_line)",
+    )
+
     resources = command("resources", "compare our circuit's cost with the paper's")
     resources.add_argument("--backend", default="fake_kingston", help="default: fake_kingston")
     _add_search(resources, "the number of queries (default: 1)")

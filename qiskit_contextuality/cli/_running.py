@@ -1,5 +1,6 @@
-"""Running either experiment, or its dry run."""
+"""Running any experiment, or its dry run."""
 
+import math
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import asdict
@@ -61,8 +62,24 @@ def measured(value: Any) -> str:
     return "not measured" if value.n != value.n else f"{value:.2uf}".replace("+/-", " ± ")
 
 
+def violation_report(violation: dict[str, Any]) -> tuple[dict[str, Any], Rows]:
+    """Return how far a classical bound is beaten, as fields and as rows."""
+    sigmas, verdict = float(violation["value"]), violation["verdict"]
+    fields = {
+        "violation": sigmas,
+        "p_value": float(violation["p_value"]),
+        "significant": bool(violation["significant"]),
+        "verdict": verdict,
+    }
+    rows = [] if math.isnan(sigmas) else [("Violation", f"{sigmas:.1f} standard deviations")]
+    return fields, [*rows, ("Verdict", verdict)]
+
+
 def _estimate_rows(estimate: Estimate) -> Rows:
     signal = "a signal is expected" if estimate.signal_expected else "NO signal is expected"
+    outlook = f" against {estimate.baseline:.3g}: {signal}"
+    if math.isnan(estimate.baseline):
+        outlook = ", with no classical bound that it could beat"
     return [
         ("At most", f"{estimate.max_jobs:,} job(s) and {estimate.max_shots:,} shots"),
         ("QPU time", f"about {estimate.qpu_seconds:.0f} s for all of them, on a real device"),
@@ -71,5 +88,5 @@ def _estimate_rows(estimate: Estimate) -> Rows:
             f"{estimate.width} qubits, depth {estimate.depth:,}, {estimate.num_two_qubit_gates:,} "
             f"two-qubit gates, estimated fidelity {estimate.estimated_fidelity:.2g}",
         ),
-        ("Predicted", f"{estimate.predicted:.3g} against {estimate.baseline:.3g}: {signal}"),
+        ("Predicted", f"{estimate.predicted:.3g}{outlook}"),
     ]

@@ -1,7 +1,9 @@
-"""The two experiments, their analyses, and what a run or a dry run returns."""
+"""The experiments, their analyses, and what a run or a dry run returns."""
 
 from ._degree._analysis import ContextualityDegreeAnalysis
 from ._degree._experiment import ContextualityDegreeExperiment
+from ._game._analysis import ContextualityGameAnalysis
+from ._game._experiment import ContextualityGameExperiment
 from ._inequality._analysis import ContextualityInequalityAnalysis
 from ._inequality._experiment import ContextualityInequalityExperiment
 from ._running._data import ContextualityData
@@ -11,6 +13,8 @@ __all__ = [
     "ContextualityData",
     "ContextualityDegreeAnalysis",
     "ContextualityDegreeExperiment",
+    "ContextualityGameAnalysis",
+    "ContextualityGameExperiment",
     "ContextualityInequalityAnalysis",
     "ContextualityInequalityExperiment",
     "Estimate",

@@ -1,13 +1,11 @@
 """The analysis of an inequality test."""
 
-import math
 from typing import Any
 
-import numpy as np
 from qiskit_experiments.framework import AnalysisResultData, BaseAnalysis, ExperimentData, Options
 from uncertainties import ufloat
 
-from .._reporting._errors import SMALLEST_P_VALUE, binomial_variance
+from .._reporting._scores import Score, as_list
 from .._running._data import stored_geometry
 from ._figure import plot_contexts
 
@@ -33,35 +31,28 @@ class ContextualityInequalityAnalysis(BaseAnalysis):
     ) -> tuple[list[AnalysisResultData], list[Any]]:
         metadata = experiment_data.metadata
         geometry = stored_geometry(metadata)
-        obeyed, shots = np.zeros((2, geometry.num_contexts))
-        for datum in experiment_data.data():
-            index = datum["metadata"]["context"]
-            for bits, count in datum["counts"].items():
-                obeyed[index] += count * ((-1) ** bits.count("1") == geometry.signs[index])
-                shots[index] += count
-        measured = shots > 0
-        if not measured.any():
+        outcomes = (
+            (index, (-1) ** bits.count("1") == geometry.signs[index], count)
+            for datum in experiment_data.data()
+            for index in [datum["metadata"]["context"]]
+            for bits, count in datum["counts"].items()
+        )
+        size = geometry.num_contexts
+        score = Score(size, outcomes)
+        if (missing := score.missing) == size:
             return [], []
-        means, errors = np.full((2, len(shots)), np.nan)
-        means[measured] = 2 * obeyed[measured] / shots[measured] - 1
-        errors[measured] = 2 * np.sqrt(binomial_variance(obeyed[measured], shots[measured]))
-        chi = ufloat(np.nan_to_num(means, nan=-1).sum(), math.sqrt(np.nansum(errors**2)))
-        bound = geometry.num_contexts - 2 * metadata["lower_bound"]
-        sigmas = float((chi.n - bound) / chi.s)
-        # Hoeffding's bound holds for any number of shots, where the normal law needs many.
-        p_value = math.exp(-(max(chi.n - bound, 0) ** 2) / (2 * (1 / shots[measured]).sum()))
-        p_value = max(p_value, SMALLEST_P_VALUE)
-        significant = sigmas >= self.options.sigmas and p_value < 0.01
+        means, errors, chi = 2 * score.shares - 1, 2 * score.errors, 2 * score.total - size
+        chi, bound = ufloat(chi.n, chi.s), size - 2 * metadata["lower_bound"]
+        sigmas, p_value, significant = score.against((size + bound) / 2, self.options.sigmas)
         ran_on = metadata["ran_on"]
         verdict = "violates" if significant else "shows no significant violation of"
-        missing = int((~measured).sum())
         caveat = f" {missing} unmeasured context(s) count as -1." if missing else ""
         results = [
             AnalysisResultData(
                 "chi",
                 chi,
                 extra={
-                    "context_means": [None if math.isnan(m) else m for m in means.tolist()],
+                    "context_means": as_list(means),
                     "stop_reason": metadata.get("stop_reason"),
                 },
             ),

@@ -21,7 +21,7 @@ from ...geometry._internal import mask_of
 from ...synthesis._internal import Tree
 from ...transpiler._internal import Device
 from .._observables._geometry import observed_qubits
-from .._observables._layout import Layout, Translator
+from .._observables._layout import Layout, Translator, move
 
 
 class ContextCircuits:
@@ -89,8 +89,7 @@ class ContextCircuits:
         preparation = QuantumCircuit(len(wires)).compose(routed)
         # The pointer has its place, so its |0⟩ is brought back there.
         for here, there in pairwise(self._tree.route(empty, self._pointer)):
-            preparation.cx(there, here)
-            preparation.cx(here, there)
+            move(preparation, [there, here])
             self._system[self._system.index(there)] = here
         return preparation
 
@@ -110,11 +109,9 @@ class ContextCircuits:
         return self._translated(gather.compose(copy).compose(gather.inverse()))
 
     def _new_move(self, store: int) -> QuantumCircuit:
-        move = QuantumCircuit(self._tree.size)
-        for here, there in pairwise(self._tree.route(self._pointer, store)):
-            move.cx(here, there)
-            move.cx(there, here)
-        return self._translated(move)
+        circuit = QuantumCircuit(self._tree.size)
+        move(circuit, self._tree.route(self._pointer, store))
+        return self._translated(circuit)
 
     def circuit(self, index: int) -> QuantumCircuit:
         """Return the circuit of a context, with its i-th observable measured into bit i."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,6 +75,13 @@ def grown(device: Device, root: int, size: int, avoid: Collection[int]) -> Regio
 def members(region: Region) -> list[int]:
     """List the qubits of a region."""
     return [qubit for _, qubit in region]
+
+
+def move(circuit: QuantumCircuit, route: Sequence[int]) -> None:
+    """Move the state of a route's first wire to its last. All others must be in |0⟩."""
+    for here, there in pairwise(route):
+        circuit.cx(here, there)
+        circuit.cx(there, here)
 
 
 def check_translation_options(options: Mapping[str, Any]) -> None:

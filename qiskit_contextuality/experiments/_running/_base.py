@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 import os
 import warnings
 from abc import abstractmethod
@@ -123,7 +124,7 @@ class SampledExperiment(BaseExperiment):
 
     @abstractmethod
     def _own_metadata(self) -> dict[str, Any]:
-        """Return ``lower_bound``, and the ``settings`` that a resumed run must share."""
+        """Return what the analysis needs, and the ``settings`` that a resumed run must share."""
 
     def _checked_planner(self, submitter: Submitter, *, to_run: bool) -> Planner:
         options = dict(self.transpile_options)
@@ -280,7 +281,7 @@ def _set_options(experiment: BaseExperiment, options: dict[str, Any]) -> None:
 
 def warn_without_signal(estimate: Estimate) -> None:
     """Warn that shots are about to be spent on noise."""
-    if not estimate.signal_expected:
+    if not estimate.signal_expected and not math.isnan(estimate.baseline):
         warnings.warn(
             f"No signal is predicted: {estimate.predicted:.3g} against a baseline of "
             f"{estimate.baseline:.3g}, at an estimated fidelity of "

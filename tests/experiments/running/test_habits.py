@@ -8,6 +8,7 @@ from qiskit_experiments.framework import ExperimentStatus, ParallelExperiment
 
 from qiskit_contextuality import (
     ContextualityDegreeExperiment,
+    ContextualityGameExperiment,
     ContextualityInequalityExperiment,
     LevelSampler,
     Schedule,
@@ -28,6 +29,7 @@ KINDS = {
         1,
     ),
     "inequality": (ContextualityInequalityExperiment, {}, "chi", 6),
+    "game": (ContextualityGameExperiment, {}, "win_rate", 1),
 }
 
 
