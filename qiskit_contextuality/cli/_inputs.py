@@ -19,7 +19,7 @@ def geometry_from(args: Namespace) -> Geometry:
     text = args.geometry
     is_file = os.path.exists(text) and not os.path.isdir(text)
     if is_file or args.format or args.gram or "." in text or os.sep in text:
-        return Geometry.read(text, format=args.format, gram=args.gram)
+        return Geometry.read(text, format=args.format, gram=args.gram, distinct=args.distinct)
     try:
         return geometries.from_name(text)
     except ValueError as error:

@@ -68,8 +68,13 @@ def _add_geometry(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("geometry", metavar="NAME_OR_FILE", help="a file, or a name from 'list'")
     parser.add_argument(
         "--format",
-        choices=["paulis", "hypergraph", "gram", "dimacs", "json"],
-        help="the file's format (default: detected)",
+        choices=["paulis", "table", "hypergraph", "gram", "dimacs", "json"],
+        help="the file's format (default: detected); a table's rows and columns are both contexts",
+    )
+    parser.add_argument(
+        "--distinct",
+        action=argparse.BooleanOptionalAction,
+        help="drop a file's repeated contexts, or keep them as weights without a warning",
     )
     parser.add_argument("--gram", metavar="FILE", help="the Gram matrix of a hypergraph file")
 

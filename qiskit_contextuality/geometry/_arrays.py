@@ -11,7 +11,7 @@ from ._pauli import ContextError
 Points = NDArray[np.int32]
 Offsets = NDArray[np.int64]
 
-_CHUNK = 1 << 20
+_CHUNK = 1 << 17
 
 
 def flatten(contexts: Iterable[Iterable[int]]) -> tuple[Points, Offsets]:
@@ -32,7 +32,10 @@ def flatten(contexts: Iterable[Iterable[int]]) -> tuple[Points, Offsets]:
         if min(members) < 0 or max(members) >= 2**31:
             raise ContextError(index, f"{tuple(members)} has a point out of range; count from 0.")
         if len(set(members)) < len(members):
-            raise ContextError(index, "names a point twice. Two copies cancel, so remove both.")
+            remedy = "Two copies cancel, so remove both."
+            if max(members) <= 1:
+                remedy = "If it is a row of a matrix of 0 and 1, use Geometry.from_matrix."
+            raise ContextError(index, f"names a point twice. {remedy}")
         points += members
         offsets.append(len(points))
     if not points:

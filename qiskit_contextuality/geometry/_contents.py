@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import flatten
+from ._matrices import is_matrix
 from ._pauli import ContextError, context_signs, unsigned_word
 from ._system import LinearSystem
 
@@ -26,7 +27,15 @@ def checked_contents(
     labels: Iterable[str] | None,
 ) -> Contents:
     """Check the arguments of ``Geometry``."""
-    points, offsets = flatten(contexts)
+    try:
+        points, offsets = flatten(contexts)
+    except (TypeError, ValueError):
+        if not is_matrix(contexts):
+            raise
+        raise ValueError(
+            "The contexts are a matrix of 0 and 1, and Geometry takes the indices of each "
+            "context's points. Use Geometry.from_matrix(matrix, parities)."
+        ) from None
     products = _checked_signs(signs, len(offsets) - 1)
     words = None if labels is None else checked_words(labels)
     needed = int(points.max()) + 1
@@ -64,7 +73,11 @@ def _checked_signs(signs: Iterable[int], count: int) -> NDArray[np.int8]:
     wrong = np.flatnonzero((values != 1) & (values != -1))
     if wrong.size:
         index = int(wrong[0])
-        raise ContextError(index, f"has the sign {values[index]!r}. A sign is +1 or -1.")
+        raise ContextError(
+            index,
+            f"has the sign {values[index]!r}. A sign is +1 or -1; Geometry.from_matrix takes "
+            " a matrix with parities of 0 and 1.",
+        )
     return values.astype(np.int8)
 
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _formats, _graph
+from . import _formats, _graph, _matrices
 from ._arrays import Offsets, Points, flatten
 from ._contents import Contents, checked_contents, checked_words
 from ._isomorphism import is_isomorphic
@@ -22,7 +22,7 @@ from ._system import LinearSystem
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-    from qiskit.quantum_info import Pauli
+    from qiskit.quantum_info import Pauli, SparsePauliOp
     from rustworkx import PyGraph
 
 
@@ -98,26 +98,77 @@ class Geometry:
         return cls(rows, context_signs(labels, points, offsets), labels=labels)
 
     @classmethod
+    def from_matrix(cls, matrix: Any, parities: ArrayLike) -> Geometry:
+        """Build the geometry of the equations Ax = b over GF(2), where a bit x stands for 1 − 2x.
+
+        Args:
+            matrix: A, of 0 and 1, with a row for each context and a column for each point. It may
+                be dense, or one of SciPy's sparse types.
+            parities: b, with 0 for a positive context and 1 for a negative one.
+
+        Raises:
+            ValueError: If an entry is not 0 or 1, a row is all zeros, or the shapes disagree.
+
+        Example:
+            >>> triangle = Geometry.from_matrix([[1, 1, 0], [0, 1, 1], [1, 0, 1]], [0, 0, 1])
+            >>> triangle.contexts, triangle.signs
+            (((0, 1), (1, 2), (0, 2)), (1, 1, -1))
+        """
+        return cls._of(Contents(_matrices.from_matrix(matrix, parities), None))
+
+    def to_matrix(self, *, sparse: bool = False) -> tuple[Any, NDArray[np.int8]]:
+        """Return the matrix and the parities that :meth:`from_matrix` takes.
+
+        Args:
+            sparse: Whether the matrix is a ``scipy.sparse.csr_array``, and not a NumPy array.
+
+        Raises:
+            ValueError: If a dense matrix would have more than 500 million entries.
+        """
+        return _matrices.to_matrix(self._system, sparse)
+
+    def to_operator(self) -> SparsePauliOp:
+        """Return the diagonal operator whose eigenvalue is the number of violated contexts.
+
+        Qubit i is point i, with the value +1 in the state 0. The lowest eigenvalue is the degree.
+
+        Raises:
+            ValueError: If contexts times points are more than 500 million.
+
+        Example:
+            >>> Geometry([(0, 1), (1,)], [1, -1]).to_operator().to_matrix().diagonal().real
+            array([1., 2., 1., 0.])
+        """
+        return _matrices.to_operator(self._system)
+
+    @classmethod
     def read(
         cls,
         path: str | os.PathLike[str],
         *,
         format: str | None = None,
         gram: str | os.PathLike[str] | None = None,
+        distinct: bool | None = None,
     ) -> Geometry:
         """Read a geometry from a file.
 
         Args:
             path: The file.
             format: ``"paulis"``, ``"hypergraph"``, ``"gram"``, ``"dimacs"`` or ``"json"``.
-                By default it is told from the contents.
+                By default it is told from the contents. ``"table"`` takes both the rows and the
+                columns as contexts.
             gram: The file of the Gram matrix that goes with a hypergraph.
+            distinct: ``True`` drops repeated contexts, and ``False`` keeps them as weights. By
+                default they are kept, with a warning.
+
+        Warns:
+            UserWarning: If the file is valid, but probably not what was meant.
 
         Raises:
             OSError: If a file cannot be opened.
             ValueError: If a file is wrong, ambiguous or too large. The message gives the line.
         """
-        return Geometry._of(_formats.read(path, format, gram))
+        return Geometry._of(_formats.read(path, format, gram, distinct))
 
     def write(
         self,
@@ -132,9 +183,9 @@ class Geometry:
 
         Args:
             path: The file.
-            format: As for :meth:`read`. By default ``.json`` gives JSON, the one format that keeps
-                everything, and ``.cnf`` gives DIMACS. Other names give Pauli words, or DIMACS if
-                there are no labels.
+            format: As for :meth:`read`, but not ``"table"``. By default ``.json`` gives JSON, the
+                one format that keeps everything, and ``.cnf`` gives DIMACS. Other names give Pauli
+                words, or DIMACS if there are no labels.
             gram: Where to write the Gram matrix that goes with a hypergraph.
             contexts: ``"all"``, or those ``"satisfied"`` or ``"violated"`` by ``assignment``.
             assignment: ±1 per point.

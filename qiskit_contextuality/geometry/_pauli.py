@@ -49,8 +49,9 @@ def context_signs(
     """Return the sign of each context's product, after checking that it is a context."""
     x, z = symplectic_vectors(words)
     signs = np.empty(len(offsets) - 1, dtype=np.int8)
-    for start in range(0, len(signs), _CHUNK):
-        sizes = np.diff(offsets[start : start + _CHUNK + 1])
+    step = max(1, _CHUNK // x.shape[1])
+    for start in range(0, len(signs), step):
+        sizes = np.diff(offsets[start : start + step + 1])
         for size in np.unique(sizes):
             rows = start + np.flatnonzero(sizes == size)
             members = points[offsets[rows] + np.arange(size)[:, None]]
@@ -82,7 +83,7 @@ def _product_signs(
         if clashes.any():
             column, a = np.argwhere(clashes.T)[0]
             pair = f"{words[members[a, column]]} and {words[members[b, column]]}"
-            raise fault(column, f"is no context: {pair} do not commute. Correct or remove it.")
+            raise fault(column, f"is no context: {pair} do not commute. Look for a mistyped word.")
         power += 2 * crossings.sum(axis=0, dtype=np.uint8)
     leftovers = (np.bitwise_xor.reduce(x) | np.bitwise_xor.reduce(z)).any(axis=-1)
     if leftovers.any():

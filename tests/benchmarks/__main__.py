@@ -14,6 +14,7 @@ TITLES = {
     "runs": "Whole runs",
     "schedules": "Schedules and queries",
     "classical": "The classical solver",
+    "reading": "Reading files",
 }
 PACKAGES = (
     "qiskit-contextuality qiskit qiskit-aer qiskit-experiments qiskit-ibm-runtime numpy numba"

@@ -113,6 +113,19 @@ def test_resources(cli):
     assert "needs 11 qubits" in err
 
 
+def test_a_doubtful_file_says_how_else_to_read_it(cli, tmp_path):
+    (tmp_path / "printed.txt").write_text("Mermin square\n" + SQUARE[:27])
+    found, err = cli("solve printed.txt --json")
+    assert found["degree"] == 0
+    assert "skipped line 1 as a title: 'Mermin square'" in err
+    assert "warning: printed.txt: the rows on lines 2 to 4 share no point" in err
+    assert cli("solve printed.txt --format table --json")[0]["degree"] == 1
+    (tmp_path / "twice.txt").write_text(2 * SQUARE)
+    for flag, degree in (("", 2), ("--distinct", 1), ("--no-distinct", 2)):
+        found, err = cli(f"solve twice.txt --json {flag}")
+        assert (found["degree"], "line 7 repeats line 1" in err) == (degree, not flag)
+
+
 def test_list(cli):
     assert [line.split()[0] for line in cli("list")[0].splitlines()] == list(cli("list --json")[0])
 

@@ -1,14 +1,24 @@
 """Collecting a file's contexts in arrays, within the limits and with their line numbers."""
 
 from array import array
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import Offsets, Points
+from .._contents import Contents
 from .._limits import MAX_CONTEXTS, MAX_INCIDENCES, MAX_POINTS
 from .._pauli import ContextError, context_signs
 from .._system import LinearSystem
 from ._text import FileError
+
+
+class Found(NamedTuple):
+    """What a file holds, and the line of each context if the contexts have lines."""
+
+    contents: Contents
+    lines: Sequence[int] | None = None
 
 
 class Builder:
@@ -16,7 +26,7 @@ class Builder:
 
     def __init__(self, path: object) -> None:
         self.path = path
-        self.lines = array("I")
+        self.lines = array("i")
         self._points = array("i")
         self._offsets = array("q", [0])
 
@@ -24,7 +34,9 @@ class Builder:
         """Append a context."""
         if len(set(members)) < len(members):
             raise FileError(
-                self.path, line, "a point is named twice. Correct it, or remove both copies."
+                self.path,
+                line,
+                "a point is named twice. Look for a mistyped one, or for two contexts in one row.",
             )
         self._points.extend(members)
         self._offsets.append(len(self._points))
@@ -52,5 +64,6 @@ def too_large() -> str:
     """Return the reason for refusing a geometry that is past a limit."""
     return (
         f"the geometry is past the limit of {MAX_POINTS:,} points, {MAX_CONTEXTS:,} contexts or "
-        f"{MAX_INCIDENCES:,} incidences. Number the points without gaps, or keep part of it."
+        f"{MAX_INCIDENCES:,} incidences. Number the points without gaps, or split it "
+        "into its components."
     )

@@ -9,20 +9,24 @@ from numpy.typing import NDArray
 from .._contents import Contents
 from .._limits import MAX_CONTEXTS, MAX_POINTS
 from .._system import LinearSystem
-from ._builder import Builder, too_large
+from ._builder import Builder, Found, too_large
 from ._listing import named_rows, numbers_from
-from ._text import FileError, Row, quoted
+from ._rows import rows
+from ._text import FileError, Source, quoted
+from ._titles import lists_numbers
 
 CLAUSE = re.compile(r"x ?[+-]?[0-9]+( [+-]?[0-9]+)+", re.IGNORECASE)
 HEADER = re.compile(r"p (?:cnf|xnf|xor|xcnf) ([0-9]{1,18}) ([0-9]{1,18})", re.IGNORECASE)
+_TITLE = re.compile(r"(?!p ?cnf)[^\W\d]{3}(?!.* 0$|.*\bx ?-?\d+ -?\d)", re.IGNORECASE)
 
 
-def read_dimacs(path: object, rows: Iterator[Row]) -> Contents:
+def read_dimacs(source: Source) -> Found:
     """Read XOR clauses, and check them against the ``p cnf`` line if there is one."""
+    path = source.path
     builder = Builder(path)
     negative = bytearray()
     header: tuple[int, int, int] | None = None
-    for line, fields in rows:
+    for line, fields in rows(source):
         text = " ".join(fields)
         started = header is not None or bool(negative)
         if fields[0] in ("c", "C"):
@@ -31,7 +35,9 @@ def read_dimacs(path: object, rows: Iterator[Row]) -> Contents:
             header = (line, int(match[1]), int(match[2]))
             if header[1] > MAX_POINTS or header[2] > MAX_CONTEXTS:
                 raise FileError(path, line, too_large())
-        elif started or not re.match(r"(?!p ?cnf)[^\W\d]{3}(?!.* 0$)", text, re.IGNORECASE):
+        elif not started and _TITLE.match(text) and not lists_numbers(fields):
+            source.skipped[line] = text
+        else:
             try:
                 literals = _literals(text, MAX_POINTS if header is None else header[1])
             except ValueError as error:
@@ -48,14 +54,14 @@ def read_dimacs(path: object, rows: Iterator[Row]) -> Contents:
         )
     signs = 1 - 2 * np.frombuffer(negative, dtype=np.int8)
     num_points = int(points.max()) + 1 if header is None else header[1]
-    return Contents(LinearSystem(points, offsets, signs, num_points), None)
+    return Found(Contents(LinearSystem(points, offsets, signs, num_points), None), builder.lines)
 
 
 def _literals(text: str, num_points: int) -> list[int]:
     if not CLAUSE.fullmatch(text):
         raise ValueError(
             f"{quoted(text)} is no XOR clause such as 'x1 -2 3 0'. Ordinary clauses are not "
-            "contexts, and a comment starts with c."
+            "contexts: write each parity constraint as one such clause."
         )
     *literals, end = map(int, text[1:].split())
     if end or 0 in literals:

@@ -9,9 +9,10 @@ from .._contents import Contents
 from .._gf2 import bits_of, unpack
 from .._limits import MAX_GRAM_CONTEXTS, MAX_GRAM_POINTS, MAX_GRAM_STEPS
 from .._pauli import symplectic_vectors
-from ._builder import Builder
-from ._text import FileError, Row, quoted
-from ._titles import NUMBER, TITLE_HINT, without_titles
+from ._builder import Builder, Found
+from ._rows import Row
+from ._text import FileError, Source, quoted
+from ._titles import NUMBER, number_rows
 
 
 class Gram(NamedTuple):
@@ -22,15 +23,15 @@ class Gram(NamedTuple):
     lines: list[int]
 
 
-def read_gram(path: object, rows: Iterator[Row]) -> Gram:
+def read_gram(source: Source) -> Gram:
     """Read a symmetric matrix of 0 and 1 with a zero diagonal."""
+    path = source.path
     gram, size = Gram(path, [], []), 0
-    for line, fields in without_titles(rows, numeric=True):
+    for line, fields in number_rows(source):
         digits = "".join(fields)
         size = size or len(digits)
         if wrong := digits.strip("01"):
-            hint = "Correct it." if gram.rows else TITLE_HINT
-            raise FileError(path, line, f"a Gram matrix holds 0 and 1, not {wrong[0]!r}. {hint}")
+            raise source.fault(line, f"a Gram matrix holds 0 and 1, not {wrong[0]!r}. Correct it.")
         if size > MAX_GRAM_POINTS:
             raise FileError(
                 path, line, f"{size:,} points are past a Gram matrix's limit, {MAX_GRAM_POINTS:,}."
@@ -65,18 +66,17 @@ def read_gram(path: object, rows: Iterator[Row]) -> Gram:
     return gram
 
 
-def read_hypergraph(path: object, rows: Iterator[Row], gram: Gram) -> Contents:
+def read_hypergraph(source: Source, rows: Iterator[Row], gram: Gram) -> Found:
     """Read contexts of point numbers, and take their signs from a Gram matrix."""
-    builder = Builder(path)
-    for line, fields in without_titles(rows, numeric=True):
+    builder = Builder(source.path)
+    for line, fields in rows:
         try:
             members = _members(fields, gram)
         except ValueError as error:
-            hint = "" if builder.lines or all(map(NUMBER.fullmatch, fields)) else f" {TITLE_HINT}"
-            raise FileError(path, line, f"{error}{hint}") from None
+            raise source.fault(line, error) from None
         if members:
             builder.add(line, members)
-    return _labelled(builder, gram)
+    return Found(_labelled(builder, gram), builder.lines)
 
 
 def _members(fields: list[str], gram: Gram) -> list[int]:
@@ -94,7 +94,7 @@ def _members(fields: list[str], gram: Gram) -> list[int]:
         if clash := gram.rows[member] & inside:
             raise ValueError(
                 f"this is no context: by {gram.path}, the points {member + 1} and "
-                f"{clash.bit_length()} do not commute. Correct or remove it."
+                f"{clash.bit_length()} do not commute. Look for a mistyped point."
             )
     total = 0
     for member in members:

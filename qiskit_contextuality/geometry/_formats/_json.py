@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, TextIO
+from typing import Any
 
 from numpy.typing import NDArray
 
@@ -11,7 +11,7 @@ from .._contents import Contents, checked_contents
 from .._limits import MAX_CONTEXTS, MAX_INCIDENCES, MAX_POINTS
 from ._builder import too_large
 from ._listing import named_rows, numbers_from
-from ._text import FileError
+from ._text import FileError, Source
 
 FORMAT_NAME = "qiskit-contextuality/geometry"
 FORMAT_VERSION = 1
@@ -36,6 +36,9 @@ def _head(contents: Contents) -> dict[str, Any]:
 
 def decode(value: dict[str, Any]) -> Contents:
     """Check and undo :func:`encode`."""
+    for key in ("version", "num_points"):
+        if isinstance(value.get(key), str | float):
+            raise ValueError(f'"{key}" is {value[key]!r}. Give a whole number, without quotes.')
     if value.get("version") != FORMAT_VERSION:
         raise ValueError(
             f"The geometry has format version {value.get('version')!r}, and this release "
@@ -44,11 +47,12 @@ def decode(value: dict[str, Any]) -> Contents:
     return checked_contents(value["contexts"], value["signs"], value["num_points"], value["labels"])
 
 
-def read_json(path: object, text: TextIO) -> Contents:
+def read_json(source: Source) -> Contents:
     """Read a file that ``Geometry.write`` made."""
+    path, text = source.path, source.text
     text.seek(0)
     try:
-        value = json.load(text)
+        value = json.load(text, parse_float=_whole_if_it_is)
     except json.JSONDecodeError as error:
         raise FileError(path, error.lineno, f"this is not valid JSON: {error.msg}.") from None
     except RecursionError:
@@ -69,6 +73,11 @@ def read_json(path: object, text: TextIO) -> Contents:
     if sizes[0] > MAX_POINTS or sizes[1] > MAX_CONTEXTS or sizes[2] > MAX_INCIDENCES:
         raise FileError(path, None, too_large())
     return Contents(system, labels)
+
+
+def _whole_if_it_is(text: str) -> int | float:
+    number = float(text)
+    return int(number) if number.is_integer() else number
 
 
 def json_lines(contents: Contents, chosen: NDArray) -> Iterator[str]:

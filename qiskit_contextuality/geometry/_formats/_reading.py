@@ -1,20 +1,32 @@
 """Telling a file's format from its contents, and reading it."""
 
+import logging
 import os
 import re
+import warnings
 from collections import Counter
+from collections.abc import Iterator
 from itertools import islice
-from typing import TextIO
+
+import numpy as np
 
 from .._contents import Contents
+from ._builder import Found
 from ._dimacs import CLAUSE, HEADER, read_dimacs
-from ._gram import all_contexts, read_gram, read_hypergraph
-from ._json import read_json
+from ._foreign import MATRIX_HINT, refuse_foreign, refuse_incidence_matrix
+from ._gram import Gram, all_contexts, read_gram, read_hypergraph
+from ._json import FORMAT_NAME, read_json
 from ._paulis import read_paulis
-from ._text import FileError, open_text, rows
-from ._titles import NUMBER, PAULI_WORD, ROWS_TO_INSPECT
+from ._repeats import find_repeats, repeats_warning, without
+from ._rows import Row, rows
+from ._table import with_columns
+from ._text import FileError, Source, named_lines, open_text, quoted
+from ._titles import NUMBER, ROWS_TO_INSPECT, number_rows, word_rows
+from ._words import WORDS, as_word
 
-FORMATS = ("paulis", "hypergraph", "gram", "dimacs", "json")
+FORMATS = ("paulis", "table", "hypergraph", "gram", "dimacs", "json")
+
+logger = logging.getLogger(__name__)
 
 Path = str | os.PathLike[str]
 
@@ -23,49 +35,123 @@ def checked_format(format: str | None, gram: Path | None) -> str | None:
     """Return the format that the arguments of reading or writing ask for, if any."""
     if format is not None and format not in FORMATS:
         raise ValueError(f"There is no format {format!r}. Choose from {', '.join(FORMATS)}.")
-    if gram is not None and format not in (None, "hypergraph"):
+    if gram is not None and format not in (None, "hypergraph", "table"):
         raise ValueError(f"A second file with a Gram matrix goes with a hypergraph, not {format}.")
-    return format if gram is None else "hypergraph"
+    return format if gram is None else format or "hypergraph"
 
 
-def read(path: Path, format: str | None, gram: Path | None) -> Contents:
+def read(path: Path, format: str | None, gram: Path | None, distinct: bool | None) -> Contents:
     """Read a geometry; see ``Geometry.read``."""
-    format = checked_format(format, gram)
-    with open_text(path) as text:
-        format = format or _detect(path, text)
-        if format == "json":
-            return read_json(path, text)
-        if format == "paulis":
-            return read_paulis(path, rows(path, text))
-        if format == "dimacs":
-            return read_dimacs(path, rows(path, text))
-        if format == "gram":
-            return all_contexts(read_gram(path, rows(path, text)))
-        if gram is None:
-            raise FileError(
-                path,
-                None,
-                "it lists point numbers, which do not give the contexts' signs. "
-                "Name the file of its Gram matrix too, with the option gram.",
+    chosen = checked_format(format, gram)
+    with open_text(path) as source:
+        matrix = None if gram is None else _read_second(gram)
+        contents, lines = _read(source, chosen, matrix)
+        system = contents.system
+        are_disjoint = (
+            len(system.points) <= system.num_points and np.bincount(system.points).max() == 1
+        )
+        may_be_table = format is None and are_disjoint and system.num_contexts > 1
+        if may_be_table and lines and _is_table(source, matrix, len(lines)):
+            source.doubts["table"] = (
+                f"the rows on {named_lines(lines)} share no point, so their degree is 0, but the "
+                'columns are contexts too. To read both, give format="table" (--format table).'
             )
-        with open_text(gram) as second:
-            return read_hypergraph(path, rows(path, text), read_gram(gram, rows(gram, second)))
+    if distinct or (distinct is None and lines):
+        repeats, originals = find_repeats(system)
+        if len(repeats) and distinct:
+            contents = Contents(without(system, repeats), contents.labels)
+        elif len(repeats) and lines:
+            source.doubts["repeats"] = repeats_warning(repeats, originals, lines)
+    _tell(source)
+    return contents
 
 
-def _detect(path: Path, text: TextIO) -> str:
-    if re.search(r'^\s*\{\s*"[^"]*"\s*:', text.read(4096), re.MULTILINE):
-        return "json"
+def _read_second(path: Path) -> Gram:
+    with open_text(path) as source:
+        refuse_foreign(source)
+        gram = read_gram(source)
+    _tell(source, stacklevel=5)
+    return gram
+
+
+def _tell(source: Source, stacklevel: int = 4) -> None:
+    for line, text in sorted(source.skipped.items()):
+        logger.info("%s: skipped line %d as a title: %s", source.path, line, quoted(text))
+    if unclosed := [line for line in source.unclosed if line not in source.skipped]:
+        source.doubts["unclosed"] = (
+            f"line {unclosed[0]} opens a list or a table that is never closed. "
+            "Check that the file is complete."
+        )
+    for doubt in source.doubts.values():
+        warnings.warn(f"{source.path}: {doubt}", stacklevel=stacklevel)
+
+
+def _read(source: Source, chosen: str | None, gram: Gram | None) -> Found:
+    # A plain list is JSON too, but not ours.
+    if chosen == "json" and source.head().lstrip().startswith("["):
+        chosen = None
+    if chosen == "json" or (chosen is None and _is_our_json(source.head())):
+        return Found(read_json(source))
+    refuse_foreign(source)
+    format = chosen or _detect(source)
+    if format == "dimacs":
+        return read_dimacs(source)
+    if format == "gram":
+        return Found(
+            _read_gram_alone(source) if chosen is None else all_contexts(read_gram(source))
+        )
+    if format == "hypergraph" and gram is None:
+        raise FileError(
+            source.path,
+            None,
+            "it lists point numbers, which do not give the contexts' signs. "
+            "Name the file of its Gram matrix too, with the option gram. If you know the signs, "
+            "write DIMACS XOR clauses, or call Geometry(contexts, signs).",
+        )
+    return _read_rows(source, gram, format == "table")
+
+
+def _read_rows(source: Source, gram: Gram | None, as_table: bool) -> Found:
+    found: Iterator[Row] = word_rows(source) if gram is None else number_rows(source)
+    found = with_columns(source, found) if as_table else found
+    return read_paulis(source, found) if gram is None else read_hypergraph(source, found, gram)
+
+
+def _read_gram_alone(source: Source) -> Contents:
+    try:
+        return all_contexts(read_gram(source))
+    except FileError as error:
+        refuse_incidence_matrix(source)
+        path, line, reason = error.args
+        raise FileError(path, line, f"{reason} {MATRIX_HINT}") from None
+
+
+def _is_table(source: Source, gram: Gram | None, num_rows: int) -> bool:
+    try:
+        return _read_rows(source.again(), gram, True).contents.system.num_contexts > num_rows
+    except FileError:
+        return False
+
+
+def _is_our_json(head: str) -> bool:
+    """Take any JSON object for ours, unless it gives names to lists of Pauli words."""
+    is_object = re.search(r'^[ \t]*+\{\s*+"[^"]*+"\s*+:', head, re.MULTILINE)
+    has_words = re.search(r'(?<!"labels)"\s*+:\s*+\[[\s\[]*+"[-+IXYZ_]', head)
+    return bool(is_object) and (FORMAT_NAME in head or not has_words)
+
+
+def _detect(source: Source) -> str:
     votes: Counter[str] = Counter()
     # Comments of any length may precede a DIMACS file's first clause.
-    content = (row.fields for row in rows(path, text) if row.fields[0] not in ("c", "C"))
+    content = (fields for _, fields in rows(source.again(), WORDS) if fields[0] not in ("c", "C"))
     for fields in islice(content, ROWS_TO_INSPECT):
         line = " ".join(fields)
         if HEADER.fullmatch(line) or (CLAUSE.fullmatch(line) and fields[-1] == "0"):
             return "dimacs"
         if CLAUSE.fullmatch(line):
             votes["dimacs"] += 1
-        elif all(map(NUMBER.fullmatch, fields)):
+        elif all(NUMBER.fullmatch(field) or field == "-1" for field in fields):
             votes["hypergraph" if re.search("[2-9]", line) else "gram"] += 1
-        elif any(map(PAULI_WORD.fullmatch, fields)):
+        elif any(map(as_word, fields)):
             votes["paulis"] += 1
     return votes.most_common(1)[0][0] if votes else "paulis"

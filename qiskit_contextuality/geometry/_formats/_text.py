@@ -1,13 +1,14 @@
-"""The rows of a text file, however an editor or a spreadsheet saved it."""
+"""The lines of a text file, however an editor or a spreadsheet saved it."""
 
 import codecs
 import io
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, TextIO
+from functools import partial
+from typing import TextIO
 
 from .._limits import MAX_FILE_BYTES, MAX_LINE_CHARACTERS
 
@@ -19,24 +20,16 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _ARCHIVES = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"%PDF")
-_PLAIN = re.compile(r"[A-Za-z0-9,]*\n?")
 # A spreadsheet's error value is no comment: Excel turns -XX into #NAME?, for one.
-_COMMENT = re.compile(r"#(?![A-Z/0]{3,8}[!?]|N/A|NV\b|##+[,;\t])|//|%")
-_BETWEEN_BRACKETS = re.compile(r"[)\]}]\s*[,;]?\s*[(\[{]")
-_FLOAT = re.compile(r"\+?[0-9]{1,18}(\.[0-9]*)?([eE][+-]?[0-9]{1,2})?")
-_PUNCTUATION = str.maketrans(dict.fromkeys(",;|\"'`()[]{}\x1a", " "))
+_COMMENT = re.compile(r"#(?![A-Z/0]{3,8}[!?]|N/A|NV\b|##+[,;\t])|//|%|(?<![\w.])/\*|\(\*(?!\))")
+_COMMENT_ENDS = {"/*": "*/", "(*": "*)"}
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _TYPOGRAPHY = str.maketrans(
-    dict.fromkeys("“”„‘’«»、", " ")
+    dict.fromkeys("“”„‘’«»", '"')
+    | {"、": ","}
     | dict.fromkeys("−–—‐", "-")
     | dict.fromkeys("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad", "")
 )
-
-
-class Row(NamedTuple):
-    """The fields of one line that has any, with the line's number from 1."""
-
-    line: int
-    fields: list[str]
 
 
 class FileError(ValueError):
@@ -47,7 +40,102 @@ class FileError(ValueError):
 
     def __str__(self) -> str:
         path, line, reason = self.args
-        return f"{path}: {reason}" if line is None else f"{path}, line {line}: {reason}"
+        return f"{path}: {reason}" if line is None else f"{path}, {place(line)}: {reason}"
+
+
+def place(line: int) -> str:
+    """Name a line of a file. A negative number stands for a column of a table."""
+    return f"line {line}" if line > 0 else f"column {-line}"
+
+
+def named_lines(lines: Iterable[int]) -> str:
+    """Name some lines, with runs as ranges."""
+    runs: list[list[int]] = []
+    for line in sorted(set(lines)):
+        if runs and runs[-1][1] == line - 1:
+            runs[-1][1] = line
+        else:
+            runs.append([line, line])
+    names = [str(first) if first == last else f"{first} to {last}" for first, last in runs[:10]]
+    is_one = len(runs) == 1 and runs[0][0] == runs[0][1]
+    return f"line{'' if is_one else 's'} {', '.join(names)}{', …' if runs[10:] else ''}"
+
+
+class Source:
+    """An open file, and what reading it has found that its user should hear of.
+
+    Attributes:
+        skipped: The text of each line that was left out as a title or a caption.
+        doubts: A warning for each kind of doubt, about the first place that raised it.
+        unclosed: The lines of the brackets that were still open at the end.
+        prose_line: The first line that was kept, if it may be a title and cannot hold a context.
+    """
+
+    def __init__(self, path: object, text: TextIO) -> None:
+        self.path, self.text = path, text
+        self.skipped: dict[int, str] = {}
+        self.doubts: dict[str, str] = {}
+        self.unclosed: list[int] = []
+        self.prose_line = 0
+
+    def fault(self, line: int, reason: object) -> FileError:
+        """Return the error for a row. It suggests a comment only where no data would be lost."""
+        hint = " If the line is a title, start it with #." if line == self.prose_line else ""
+        return FileError(self.path, line, f"{reason}{hint}")
+
+    def again(self) -> "Source":
+        """Return the same file for a trial reading, whose findings do not count."""
+        return Source(self.path, self.text)
+
+    def head(self) -> str:
+        """Return the first few thousand characters."""
+        self.text.seek(0)
+        return self.text.read(4096)
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Yield the lines with their numbers. A very long one comes in pieces of whole lists."""
+        self.text.seek(0)
+        read, limit = self.text.readline, MAX_LINE_CHARACTERS
+        for number, line in enumerate(iter(partial(read, limit), ""), 1):
+            while len(line) == limit and line[-1] != "\n":
+                end = max(line.rfind(f"{closer},") for closer in "]})") + 1
+                if not end or _COMMENT.search(line):
+                    raise FileError(
+                        self.path,
+                        number,
+                        f"it is past the limit of {limit:,} characters. "
+                        "Put each context on a line of its own.",
+                    )
+                yield number, line[:end]
+                line = line[end:] + read(end)
+            yield number, line
+
+
+class Comments:
+    """Removes comments from line after line.
+
+    Attributes:
+        open_since: The line on which a comment began that has not ended yet, or 0.
+    """
+
+    def __init__(self) -> None:
+        self.open_since = 0
+        self._end = ""
+
+    def strip(self, number: int, line: str) -> str:
+        """Return a line without its comments."""
+        kept, position = [], 0
+        while True:
+            if self.open_since:
+                if (end := line.find(self._end, position)) < 0:
+                    break
+                self.open_since, position = 0, end + len(self._end)
+            start = _COMMENT.search(line, position)
+            kept.append(line[position : start and start.start()])
+            if start is None or start[0] not in _COMMENT_ENDS:
+                break
+            self.open_since, self._end, position = number, _COMMENT_ENDS[start[0]], start.end()
+        return " ".join(kept)
 
 
 def quoted(text: str) -> str:
@@ -56,7 +144,7 @@ def quoted(text: str) -> str:
 
 
 @contextmanager
-def open_text(path: str | os.PathLike[str]) -> Iterator[TextIO]:
+def open_text(path: str | os.PathLike[str]) -> Iterator[Source]:
     """Open a file in the encoding that its first bytes show."""
     with open(path, "rb") as stream:
         size = os.fstat(stream.fileno()).st_size
@@ -65,7 +153,7 @@ def open_text(path: str | os.PathLike[str]) -> Iterator[TextIO]:
                 path,
                 None,
                 f"it has {size:,} bytes, past the limit of {MAX_FILE_BYTES:,}. "
-                "Split the geometry into its components, or keep part of it.",
+                "Split the geometry into its components.",
             )
         # A pipe is read whole, since the format is told from a first pass.
         source = stream if stream.seekable() else io.BytesIO(stream.read(MAX_FILE_BYTES + 1))
@@ -76,7 +164,7 @@ def open_text(path: str | os.PathLike[str]) -> Iterator[TextIO]:
         source.seek(0)
         errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
         with io.TextIOWrapper(source, encoding, errors) as text:
-            yield text
+            yield Source(path, text)
 
 
 def _encoding(path: object, head: bytes) -> str:
@@ -91,49 +179,10 @@ def _encoding(path: object, head: bytes) -> str:
     return "utf-8-sig"
 
 
-def rows(path: object, text: TextIO) -> Iterator[Row]:
-    """Yield the rows from the start, without comments, quotes, brackets and empty fields."""
-    text.seek(0)
-    for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_CHARACTERS), ""), 1):
-        if len(line) == MAX_LINE_CHARACTERS:
-            raise FileError(
-                path,
-                number,
-                f"it is past the limit of {MAX_LINE_CHARACTERS:,} characters. "
-                "Put each context on a line of its own.",
-            )
-        if _PLAIN.fullmatch(line):
-            if fields := line.replace(",", " ").split():
-                yield Row(number, fields)
-        else:
-            for group in _BETWEEN_BRACKETS.split(_without_comment(line)):
-                if fields := _fields(group):
-                    yield Row(number, fields)
-
-
-def _without_comment(line: str) -> str:
-    if not line.isascii():
-        # Bytes that are not UTF-8 can only matter as Windows' spaces, quotes and dashes.
-        line = re.sub(
-            "[\udc80-\udcff]",
-            lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"),
-            line,
-        )
-        line = unicodedata.normalize("NFKC", line).translate(_TYPOGRAPHY)
-    return _COMMENT.split(line, maxsplit=1)[0]
-
-
-def _fields(text: str) -> list[str]:
-    fields = re.sub(r"(?<!\S)([+-])\s+", r"\1", text.translate(_PUNCTUATION)).split()
-    if "." in text or "+" in text:
-        fields = [_as_integer(field) for field in fields]
-    # Excel's note of its separator, and the rule under a table's header.
-    is_decoration = fields == ["sep="] or not "".join(fields).strip("-=+:_")
-    return [] if is_decoration else fields
-
-
-def _as_integer(field: str) -> str:
-    """Write a whole number plainly if it was saved as a float, as ``numpy.savetxt`` does."""
-    if _FLOAT.fullmatch(field) and not field.isdigit() and float(field).is_integer():
-        return str(int(float(field)))
-    return field
+def plain_typography(line: str) -> str:
+    """Replace a word processor's quotes, dashes, spaces and subscripts by plain ones."""
+    # Bytes that are not UTF-8 can only matter as Windows' spaces, quotes and dashes.
+    line = _STRAY_BYTE.sub(
+        lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), line
+    )
+    return unicodedata.normalize("NFKC", line).translate(_TYPOGRAPHY)

@@ -1,38 +1,113 @@
 """Telling a title or a header row from a context, even a mistyped one."""
 
 import re
-from collections.abc import Iterator
-from itertools import chain, islice
+from collections.abc import Callable, Iterator
+from itertools import chain, groupby, islice
 
-from ._text import Row
+from ._rows import Row, rows
+from ._text import Source
+from ._words import GAP, WORDS, as_word
 
-PAULI_WORD = re.compile(r"[+-]?[IXYZ]+", re.IGNORECASE | re.ASCII)
 NUMBER = re.compile(r"[0-9]+")
-
 ROWS_TO_INSPECT = 50
-TITLE_HINT = "If the line is a title, start it with #."
+
+# Words and letters wherever they stand, even in markup that we cannot read.
+_WORD_INSIDE = re.compile(r"(?<![A-Za-z])((?:[IXYZ]_?[0-9]*+⊗?)++)([A-Za-z]?)")
+_LETTER_INSIDE = re.compile(r"(?<![A-Za-z])(?:[XYZ]|(?:σ|sigma|s)[_^]?[xyzXYZ])(?![A-Za-z])")
 
 
-def without_titles(rows: Iterator[Row], *, numeric: bool) -> Iterator[Row]:
-    """Drop the leading rows that cannot be meant as data. Any doubt leaves a row in."""
-    head = list(islice(rows, ROWS_TO_INSPECT))
-    words = [row.fields[0] for row in head if all(map(PAULI_WORD.fullmatch, row.fields))]
-    length = len(words[-1].lstrip("+-")) if words else 0
-    for start, row in enumerate(head):
-        is_like_data = _like_numbers(row.fields) if numeric else _like_words(row.fields, length)
-        if is_like_data or any(field.startswith("#") for field in row.fields):
-            return chain(head[start:], rows)
-    return chain(head, rows)
+def word_rows(source: Source) -> Iterator[Row]:
+    """Yield the rows of a file of Pauli words, without its titles."""
+    rest = rows(source, WORDS)
+    head = list(islice(rest, ROWS_TO_INSPECT))
+    sample = next((fields for _, fields in reversed(head) if all(map(as_word, fields))), [])
+    word = as_word(sample[0]) if sample else ""
+    length = len(word) if isinstance(word, str) else None
+    return _from_first(source, head, rest, lambda row: _like_words(row, length, len(sample)))
 
 
-def _like_words(fields: list[str], length: int) -> bool:
-    fields = [field.lstrip("+-").upper() for field in fields]
-    if any(len(field) == length and PAULI_WORD.fullmatch(field) for field in fields):
+def number_rows(source: Source) -> Iterator[Row]:
+    """Yield the rows of a file of numbers, without its titles."""
+    rest = rows(source)
+    return _from_first(source, list(islice(rest, ROWS_TO_INSPECT)), rest, _like_numbers)
+
+
+def lists_numbers(fields: list[str]) -> bool:
+    """Say whether a row has three numbers in succession, or a long string of bits."""
+    text = " ".join(fields)
+    return bool(re.search(r"(?<![\d./-])(?:[1-9]\d*+ -?){2}\d++(?![.:/-])|\b[01]{6,}+\b", text))
+
+
+def _from_first(
+    source: Source, head: list[Row], rest: Iterator[Row], is_like_data: Callable[[list[str]], bool]
+) -> Iterator[Row]:
+    """Drop the leading lines that cannot be meant as data. Any doubt leaves a line in."""
+    titles: dict[int, str] = {}
+    start = 0
+    for line, group in groupby(head, lambda row: row[0]):
+        parts = [fields for _, fields in group]
+        whole = list(chain.from_iterable(parts))
+        if any(map(is_like_data, [*parts, whole])) or any(f.startswith("#") for f in whole):
+            source.skipped.update(titles)
+            source.prose_line = line if _holds_no_context(whole) else 0
+            return chain(head[start:], rest)
+        titles[line] = " ".join(whole).replace(GAP, " ")
+        start += len(parts)
+    return chain(head, rest)
+
+
+def _holds_no_context(fields: list[str]) -> bool:
+    prose = sum(map(_is_prose, fields))
+    data = sum(_is_near_word(field) or any(map(str.isdigit, field)) for field in fields)
+    return data < min(prose, 2) and not _hides_words(fields) and not lists_numbers(fields)
+
+
+def _like_words(fields: list[str], length: int | None, width: int) -> bool:
+    """Judge a row, in a file whose rows have ``width`` words of ``length`` letters, or sparse."""
+    fields = [piece for field in fields for piece in field.split(GAP)]
+    if length and _is_numbered_header(fields):
+        return False
+    words = [word for word in map(as_word, fields) if word]
+    inside = _words_inside(fields)
+    fitting = [w for w in words if (len(w) if isinstance(w, str) else None) == length]
+    is_sentence = len(fields) > width and sum(map(_is_prose, fields)) > 2
+    if len(fitting) > is_sentence or sum(len(word) == length for word in inside) > 1:
         return True
-    near = [2 * sum(map(field.count, "IXYZ")) >= len(field) for field in fields]
+    if _hides_words(fields) or sum(len(word) > 1 for word in words) > 2:
+        return True
+    fields = [field.lstrip("+-") for field in fields]
+    near = list(map(_is_near_word, fields))
     if len(fields) > 2 and all(len(field) == length for field in fields):
         return any(near) or all(map(str.isalpha, fields))
     return 2 * sum(near) > len(near)
+
+
+def _is_numbered_header(fields: list[str]) -> bool:
+    """Recognise X1, X2, X3, as R names columns. Read as words, they could be no context."""
+    stem = fields[0][:-1]
+    return len(fields) > 2 and any(
+        fields == [f"{stem}{first + index}" for index in range(len(fields))] for first in (0, 1)
+    )
+
+
+def _hides_words(fields: list[str]) -> bool:
+    """Say whether a row has as many words, letters or tensor signs as the smallest context."""
+    text = " ".join(fields)
+    words = [word for word in _words_inside(fields) if len(word) > 1 and word.strip("I")]
+    tensors = sum("⊗" in field and not re.search("[CH2]", field) for field in fields)
+    return len(words) > 2 or tensors > 2 or len(_LETTER_INSIDE.findall(text)) > 3
+
+
+def _words_inside(fields: list[str]) -> list[str]:
+    return [word for word, more in _WORD_INSIDE.findall(" ".join(fields)) if not more]
+
+
+def _is_near_word(field: str) -> bool:
+    return 2 * sum(map(field.upper().count, "IXYZ")) >= len(field)
+
+
+def _is_prose(field: str) -> bool:
+    return len(field) > 2 and field.rstrip(".:").isalpha() and not _is_near_word(field)
 
 
 def _like_numbers(fields: list[str]) -> bool:
@@ -41,5 +116,5 @@ def _like_numbers(fields: list[str]) -> bool:
         for field in fields
     ]
     if re.match(r"[^\W\d]{3}", fields[0]):
-        return 2 * sum(near) > len(near)
+        return 2 * sum(near) > len(near) or lists_numbers(fields)
     return any(near) or fields[0][0].isdigit()

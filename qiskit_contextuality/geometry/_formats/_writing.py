@@ -27,6 +27,8 @@ def write(
 ) -> None:
     """Write a geometry; see ``Geometry.write``."""
     format = checked_format(format, gram) or _BY_SUFFIX.get(os.path.splitext(path)[1].lower())
+    if format == "table":
+        raise ValueError("A table is only read. Write the geometry as paulis, a context a line.")
     system, labels = contents
     chosen = _choose(system, contexts, assignment)
     if format == "json":

@@ -1,5 +1,6 @@
 import codecs
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -28,19 +29,6 @@ def gram_text(labels, separator=","):
 GRAM = gram_text(GRID.labels)
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, gram=None, **options):
-        path = tmp_path / "input.txt"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        if gram is not None:
-            options["gram"] = tmp_path / "gram.txt"
-            options["gram"].write_text(gram)
-        return Geometry.read(path, **options)
-
-    return read
-
-
 def each_line(template):
     return lambda text: "".join(template.format(line) + "\n" for line in text.splitlines())
 
@@ -62,6 +50,8 @@ SAVED_AS = {
     "quotes": lambda text: each_line('"{}"')(text.replace(",", '","')),
     "curly quotes": each_line("“{}”"),
     "brackets": each_line("[{}],"),
+    "colours of a terminal": each_line("\x1b[32m{}\x1b[0m"),
+    "Markdown fence": "```csv\n{}```".format,
     "empty rows": each_line("\n,,\n{},,"),
     "comments": each_line("# note\n{} // why"),
     "title": lambda text: "Mermin square, 3 by 3\n\n" + text,
@@ -93,8 +83,10 @@ def test_dimacs_comments_and_optional_header(read):
         PAULIS.replace("XX", "-XX", 1).replace("YY", "+ YY").replace("ZZ", "−ZZ"),
         PAULIS.replace("\n", ",II,II\n") + "II,II\n",
         str(oracles.words(GRID)),
+        each_line("{}.")(PAULIS),
+        each_line("| **{}** |")(PAULIS.replace(",", "** | **")),
     ],
-    ids=["signed", "padded", "Python list"],
+    ids=["signed", "padded", "Python list", "full stops", "Markdown table"],
 )
 def test_spellings_of_pauli_files(read, text):
     assert read(text) == GRID
@@ -180,6 +172,9 @@ def test_mistyped_first_row_of_numbers_is_no_title(read, row):
         ("p cnf 9 31000000\n", None, "line 1: .* past the limit"),
         ("x1 99999999999 0\n", None, "line 1: .* past the limit"),
         ('{\n"format": ,}', None, "line 2: this is not valid JSON"),
+        (PAULIS.replace("\n", ",checked\n"), None, "line 1: .* leave out names and remarks"),
+        (PAULIS + "...\n", None, "line 7: '...' is not a Pauli word"),
+        ('{"format": "qiskit-contextuality/geometry", "version": "1"}', None, "without quotes"),
         ('{"contexts": []}', None, "lacks"),
         ('{"format": "qiskit-contextuality/geometry", "version": 2}', None, "Upgrade"),
         ('{"format": "qiskit-contextuality/geometry", "version": 1}', None, "'contexts' is miss"),
@@ -239,3 +234,8 @@ def test_pipe():
 
 def test_stored_file_of_version_1():
     assert Geometry.read(Path(__file__).parents[1] / "data" / "grid.v1.json") == GRID
+
+
+def test_json_whose_numbers_became_floats(read):
+    text = (Path(__file__).parents[1] / "data" / "grid.v1.json").read_text()
+    assert read(re.sub(r"\d+", r"\g<0>.0", text)) == GRID

@@ -15,7 +15,7 @@ def test_any_instance_survives_each_default_format(tmp_path_factory, geometry):
     for name in ("instance.json", "instance.cnf", "instance.txt"):
         path = tmp_path_factory.getbasetemp() / name
         geometry.write(path)
-        assert Geometry.read(path) == geometry
+        assert Geometry.read(path, distinct=False) == geometry
 
 
 @pytest.mark.parametrize("name", ["pentagram", "eloily", "hexagon:skew"])
@@ -23,7 +23,7 @@ def test_labelled_geometry_survives(tmp_path, name):
     geometry = geometries.from_name(name)
     for path in (tmp_path / "words.csv", tmp_path / "all.json"):
         geometry.write(path)
-        assert Geometry.read(path) == geometry
+        assert Geometry.read(path, distinct=False) == geometry
     assert json.loads((tmp_path / "all.json").read_text()) == geometry.__json_encode__()
 
 

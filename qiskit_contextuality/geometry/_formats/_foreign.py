@@ -1,0 +1,73 @@
+"""Files of neighbouring fields that hold no geometry, and what to tell their users."""
+
+import re
+from itertools import islice
+
+from ._rows import rows
+from ._text import FileError, Source
+from ._titles import NUMBER, ROWS_TO_INSPECT, number_rows
+
+_CALL = (
+    "Geometry.from_matrix(matrix, parities), with a row for each context and parity 1 for a "
+    "negative one. Its write method saves a file for the command line."
+)
+MATRIX_HINT = f"If it is an incidence matrix, it lacks the signs: give them to {_CALL}"
+
+
+def refuse_foreign(source: Source) -> None:
+    """Raise the error that suits a MatrixMarket, alist or weighted CNF file."""
+    if source.head().lstrip().lower().startswith("%%matrixmarket"):
+        raise _lacks_signs(source, "a MatrixMarket matrix", "Load it with scipy.io.mmread")
+    content = (fields for _, fields in rows(source.again()) if fields[0] not in ("c", "C"))
+    head = list(islice(content, ROWS_TO_INSPECT))
+    if _is_alist(head):
+        raise _lacks_signs(source, "a parity-check matrix in alist form", "Load it as an array")
+    if _is_wcnf(source, [" ".join(fields) for fields in head]):
+        raise FileError(
+            source.path,
+            None,
+            "this is a weighted CNF (WCNF) file, and only XOR clauses are read. Write each parity "
+            "constraint as one clause, such as 'x1 -2 3 0', and repeat it to give it a weight.",
+        )
+
+
+def refuse_incidence_matrix(source: Source) -> None:
+    """Raise the error that suits a matrix of 0 and 1 that is far from being a Gram matrix."""
+    head = [
+        "".join(fields).replace("-", "")
+        for _, fields in islice(number_rows(source.again()), ROWS_TO_INSPECT)
+    ]
+    if len(set(map(len, head))) != 1 or "".join(head).strip("01"):
+        return
+    size = min(len(head), len(head[0]))
+    faults = sum(head[i][i] == "1" for i in range(size))
+    faults += sum(head[i][j] != head[j][i] for i in range(size) for j in range(i))
+    if faults > max(1, size // 4):
+        raise _lacks_signs(source, "an incidence matrix of 0 and 1", "Load it with numpy.loadtxt")
+
+
+def _lacks_signs(source: Source, kind: str, loading: str) -> FileError:
+    reason = f"this is {kind}, which does not give the contexts' signs. {loading}, and call {_CALL}"
+    return FileError(source.path, None, reason)
+
+
+def _is_alist(head: list[list[str]]) -> bool:
+    """An alist starts with a shape, the largest weights, and those of all columns and rows."""
+    if len(head) < 4 or not all(NUMBER.fullmatch(f) and len(f) < 10 for r in head[:4] for f in r):
+        return False
+    shape, largest, columns, lines = ([int(field) for field in row] for row in head[:4])
+    return (
+        shape == [len(columns), len(lines)]
+        and largest == [max(columns), max(lines)]
+        and sum(columns) == sum(lines)
+    )
+
+
+def _is_wcnf(source: Source, head: list[str]) -> bool:
+    """Since 2022 the format has no ``p`` line, and marks its hard clauses with ``h``."""
+    if any(re.match(r"p ?wcnf\b", line, re.IGNORECASE) for line in head):
+        return True
+    are_clauses = bool(head) and all(re.fullmatch(r"(h|\d++)( -?\d++)+", line) for line in head)
+    is_marked = str(source.path).lower().endswith(".wcnf") or re.search("[h-]", "".join(head))
+    has_literals = all(line.endswith(" 0") and " 0 " not in line for line in head)
+    return bool(are_clauses and is_marked and has_literals)
