@@ -19,6 +19,10 @@ from ._lines import Lines
 from ._lower._proof import Proof, certificate
 from ._upper._annealing import Annealer
 from ._upper._decoding import Decoder, suits_decoding
+from ._upper._symmetric import SymmetricSearch, suits_symmetric_search
+
+# On the largest geometries one restart of the annealer outlasts many turns of another search.
+_INCIDENCES_PER_TURN = 1 << 22
 
 
 class Component:
@@ -60,9 +64,13 @@ class Component:
         return Lines.of(self.geometry)
 
     @cached_property
-    def searches(self) -> list[Annealer | Decoder]:
+    def searches(self) -> list[Annealer | Decoder | SymmetricSearch]:
         """The searches that suit it, which take turns."""
         annealer = Annealer(self.geometry)
+        if self.lines and suits_symmetric_search(self.lines):
+            symmetric = SymmetricSearch(self.lines, annealer)
+            turns = len(self.system.points) // _INCIDENCES_PER_TURN
+            return [*[symmetric] * turns, annealer, symmetric]
         return [annealer, Decoder(self.geometry)] if suits_decoding(self.geometry) else [annealer]
 
 
@@ -109,5 +117,8 @@ class Bracket:
 
     def certificate(self) -> dict[str, Any]:
         """Return the certificate of the lower bound."""
-        proofs = ((component.contexts, component.proof) for component in self._components)
+        proofs = (
+            (each.contexts, each.proof.renumbered(each.contexts, each.points))
+            for each in self._components
+        )
         return certificate(self._geometry, proofs)

@@ -39,14 +39,15 @@ class Lines:
     """A geometry of Pauli lines.
 
     Attributes:
-        codes: The number of each point's word.
+        labels: Each point's word.
+        codes: The number of that word.
     """
 
     def __init__(self, geometry: Geometry, labels: tuple[str, ...]) -> None:
         self._points = system_of(geometry).points
         self.num_contexts = geometry.num_contexts
         self.num_qubits = len(labels[0])
-        self.codes = codes_of(labels)
+        self.labels, self.codes = labels, codes_of(labels)
 
     @classmethod
     def of(cls, geometry: Geometry) -> Lines | None:
@@ -88,6 +89,11 @@ class Lines:
         own = np.zeros((4**self.num_qubits, 4**self.num_qubits), dtype=bool)
         own[np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)] = True
         return int(np.count_nonzero(own))
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether it has each line among its points, and that once."""
+        return self.num_contexts == self.num_possible and self.num_contexts == self.num_distinct
 
     def word(self, code: int) -> str:
         """Return the Pauli word of a number."""

@@ -2,10 +2,12 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from functools import partial
 from itertools import count
 
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 from ._bracket import Bracket, Component
 from ._enumeration import SMALL_WORK, Enumeration, enumeration_work
@@ -14,6 +16,7 @@ from ._lower._elimination import eliminate
 from ._lower._proof import Proof
 from ._lower._spectral import spectral_bound
 from ._upper._decoding import Decoder
+from ._upper._symmetric import SymmetricSearch
 from ._workers import Task, Workers, num_cores
 
 # A round of search is one task per component. Its work doubles up to about half a second.
@@ -23,6 +26,12 @@ _MOST_WORK_PER_CORE_SECOND = 2e9
 _MOST_CORES_OF_AN_EXECUTOR = 1000
 _MAX_ENUMERATION_WORK = 2**46
 _SECONDS_TO_JUDGE_ENUMERATION = 5
+# Sums of squares, by the entries of their Gram matrices.
+_SMALL_PROGRAMS = range(1, 250_000)
+_MEDIUM_PROGRAMS = range(250_000, 1_200_000)
+_LARGE_PROGRAMS = range(1_200_000, 4_400_000)
+_SECONDS_FOR_LARGE_PROGRAMS = 30
+_MOST_SECONDS_RESERVED = 3600
 
 
 class Strategy:
@@ -53,9 +62,13 @@ class Strategy:
         self._pack(effort=1)
         packing_seconds = time.monotonic() - start
         self._enumerate()
+        self._square(_SMALL_PROGRAMS)
         self._search(range(6, 12))
         if self._workers.seconds_left > 40 * packing_seconds:
             self._pack(effort=8)
+        self._square(_MEDIUM_PROGRAMS)
+        if self._workers.seconds_left > _SECONDS_FOR_LARGE_PROGRAMS:
+            self._square(_LARGE_PROGRAMS)
         self._search(count(12))
 
     def _is_over(self) -> bool:
@@ -92,6 +105,23 @@ class Strategy:
 
                 self._bracket.prove(component, packing_bound(component.geometry, effort))
 
+    def _square(self, entries: range) -> None:
+        """Leave a third of the time to the searches."""
+        reserve = min(self._workers.seconds_left / 3, _MOST_SECONDS_RESERVED)
+        for component in self._unproven():
+            if self._is_over() or self._workers.seconds_left < reserve:
+                return
+            proof, lines = component.proof, component.lines
+            # On whole spaces and quadrics, squares give no more than the eigenvalues.
+            if lines and not proof.may_lose_to_packing(component.geometry) and lines.is_complete:
+                continue
+            from ._lower._squares import squares_bounds
+
+            for better in squares_bounds(component.geometry, proof, entries):
+                self._bracket.prove(component, better)
+                if self._is_over() or not component.is_open or self._workers.seconds_left < reserve:
+                    break
+
     def _enumerate(self) -> None:
         ranked = [each for each in self._unproven() if each.system.elimination.is_quick]
         for component in sorted(ranked, key=lambda each: enumeration_work(each.geometry)):
@@ -126,7 +156,11 @@ class Strategy:
             return
         searches = [search for each in self._bracket.open_components() for search in each.searches]
         self._load(sorted({name for search in searches for name in search.kernels}))
-        self._workers.run(self._search_tasks(rounds), self._is_over)
+        with ExitStack() as stack:
+            if any(isinstance(search, SymmetricSearch) for search in searches):
+                # Each core has a search already, whose matrices are too small to share out.
+                stack.enter_context(threadpool_limits(1, "blas"))
+            self._workers.run(self._search_tasks(rounds), self._is_over)
 
     def _load(self, kernels: list[str]) -> None:
         """Have kernels ready before they are needed, so that no compiling counts as solving."""

@@ -13,6 +13,7 @@ from ...geometry._internal import system_of
 from ._enumeration import exact_degree
 from ._fields import indices, natural, require
 from ._lines import averaging_bound, spectral_bound
+from ._squares import squares_bound
 
 
 def verify_certificate(
@@ -67,6 +68,9 @@ def _part_bound(geometry: Geometry, contexts: NDArray, part: Any, max_dimension:
             bound = spectral_bound(own, part["base"])
         case "averaging":
             bound = averaging_bound(own, part["spaces"], part["base"])
+        case "squares":
+            loads, total = _weigh(geometry, contexts, part["pieces"], max_dimension)
+            bound = squares_bound(geometry, contexts, part, loads, total)
         case method:
             require(method == "packing", f"the method {method!r} is unknown")
             loads, total = _weigh(geometry, contexts, part["pieces"], max_dimension)

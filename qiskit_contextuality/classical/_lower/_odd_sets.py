@@ -15,6 +15,8 @@ from ...geometry._internal import (
 
 _MAX_CONTEXTS_AS_A_WHOLE = 3000
 _NEIGHBOURHOOD = 200
+_BASES_PER_SEPARATION = 16
+_SHARE_NOISE = 0.1
 _INCIDENCES_PER_EFFORT = 120_000
 
 
@@ -68,3 +70,21 @@ def _odd(component: Geometry, order: NDArray, masks: list[int], most: int) -> se
     negative, contexts = pack(system_of(component).signs[order] < 0), order.tolist()
     odd = [mask for mask in masks if (mask & negative).bit_count() & 1][:most]
     return {tuple(sorted(contexts[position] for position in bits_of(mask))) for mask in odd}
+
+
+def rarely_violated(
+    component: Geometry, shares: NDArray, rng: np.random.Generator
+) -> set[tuple[int, ...]]:
+    """Find odd dependencies whose contexts' shares of being violated add up to less than 1.
+
+    They lie among the dependencies over a basis of contexts that are rarely violated.
+    """
+    system, found = system_of(component), set()
+    for _ in range(_BASES_PER_SEPARATION):
+        order = np.argsort(shares + rng.exponential(_SHARE_NOISE, len(shares)))[
+            :_MAX_CONTEXTS_AS_A_WHOLE
+        ]
+        masks = dependency_basis([system.masks[context] for context in order])
+        odd = _odd(component, order, sorted(masks, key=int.bit_count), 300)
+        found |= {each for each in odd if shares[list(each)].sum() < 0.98}
+    return found

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from ...geometries._internal import PatternFinder
 from ...geometry import Geometry
 from ._odd_sets import odd_dependencies
-from ._proof import Piece, Proof
+from ._proof import Piece, Proof, incidence_of
 
 _MAX_CONTEXTS = 400_000
 _MAX_PIECES_FOR_SIMPLEX = 800
@@ -35,10 +35,7 @@ def _weigh(pieces: list[Piece], num_contexts: int) -> Proof:
     """Choose the weights in floating point, and then take the bound from them in integers."""
     if not pieces:
         return Proof()
-    members = np.concatenate([piece.contexts for piece in pieces])
-    starts = np.cumsum([0, *(len(piece.contexts) for piece in pieces)])
-    ones = np.ones(len(members), dtype=np.int64)
-    incidence = csr_array((ones, members, starts), shape=(len(pieces), num_contexts))
+    incidence = incidence_of(pieces, num_contexts)
     degrees = np.array([piece.degree for piece in pieces])
     optimise = _simplex if len(pieces) <= _MAX_PIECES_FOR_SIMPLEX else _scaling
     shares = optimise(incidence.astype(float), degrees)

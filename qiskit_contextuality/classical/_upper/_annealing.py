@@ -30,6 +30,8 @@ class Annealer:
         self._offsets = np.ascontiguousarray(system.offsets, np.int64)
         self._negative = system.signs < 0
         self._size = geometry.num_points
+        # A flip's cost at a random assignment has this spread.
+        self._spread = np.sqrt(len(self._points) / self._size)
         labels = geometry.labels or ("",)
         self._num_qubits = len(labels[0])
         has_products = _FEWEST_QUBITS_FOR_PRODUCTS <= self._num_qubits <= MAX_QUBITS
@@ -43,35 +45,48 @@ class Annealer:
         self, seed: list[int], work: int, goal: int, stop: Stop
     ) -> tuple[int, NDArray[np.bool_]]:
         """Restart until the work is spent or the goal met, and return the best level and bits."""
-        from .. import _kernels
-
         rng = np.random.default_rng(seed)
-        best_bits = np.zeros(self._size, dtype=bool)
-        best = int(np.count_nonzero(self._negative))
-        step = max(1, _WORK_BETWEEN_CHECKS // len(self._points))
+        best = int(np.count_nonzero(self._negative)), np.zeros(self._size, dtype=bool)
         affordable = work // len(self._points)
         spent = 0
-        while spent <= affordable and best > goal and not stop:
+        while spent <= affordable and best[0] > goal and not stop:
             bits, temperatures = self._plan(rng, affordable)
-            costs = _kernels.flip_costs(self._points, self._offsets, self._negative, bits)
-            for start in range(0, len(temperatures), step):
-                part = temperatures[start : start + step]
-                state = *self._incidence(), bits, *costs
-                best = _kernels.sweep(*state, best_bits, best, goal, part, rng)
-                if best <= goal or stop:
-                    break
+            found = self._cool(bits, temperatures, rng, goal, stop)
+            best = found if found[0] < best[0] else best
             spent += len(temperatures)
+        return best
+
+    def polish(
+        self, bits: NDArray[np.bool_], rng: np.random.Generator, goal: int, stop: Stop
+    ) -> tuple[int, NDArray[np.bool_]]:
+        """Cool a good start from so low a temperature that it keeps its shape."""
+        return self._cool(bits, self._gentle_cooling(), rng, goal, stop)
+
+    def _cool(
+        self, bits: NDArray, temperatures: NDArray, rng: np.random.Generator, goal: int, stop: Stop
+    ) -> tuple[int, NDArray[np.bool_]]:
+        from .._kernels import flip_costs, sweep
+
+        violated, costs = flip_costs(self._points, self._offsets, self._negative, bits)
+        best, best_bits = int(np.count_nonzero(violated)), bits.copy()
+        step = max(1, _WORK_BETWEEN_CHECKS // len(self._points))
+        for start in range(0, len(temperatures), step):
+            if best <= goal or stop:
+                break
+            state = *self._incidence(), bits, violated, costs
+            best = sweep(*state, best_bits, best, goal, temperatures[start : start + step], rng)
         return best, best_bits
+
+    def _gentle_cooling(self) -> NDArray:
+        return np.linspace(self._spread / 2, _LAST_TEMPERATURE, 16)
 
     def _plan(self, rng: np.random.Generator, affordable: int) -> tuple[NDArray, NDArray]:
         """Draw a start and a cooling schedule. No one choice suits every geometry."""
-        # A flip's cost at a random assignment has this spread.
-        spread = np.sqrt(len(self._points) / self._size)
         if self._codes is not None and rng.random() < 0.5:
-            return self._product(self._codes, rng), np.linspace(spread / 2, _LAST_TEMPERATURE, 16)
+            return self._product(self._codes, rng), self._gentle_cooling()
         # Each doubling is half as frequent, so all lengths get the same share of the time.
         sweeps = min(_FEWEST_SWEEPS << int(rng.geometric(0.5)) - 1, 8 * affordable)
-        first = spread * rng.uniform(0.4, 1.2)
+        first = self._spread * rng.uniform(0.4, 1.2)
         temperatures = np.linspace(first, _LAST_TEMPERATURE, max(sweeps, _FEWEST_SWEEPS))
         return rng.random(self._size) < 0.5, temperatures
 

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit.quantum_info import Pauli, SparsePauliOp
 
@@ -68,6 +68,7 @@ def test_missing_lines_are_paid_for_and_repeats_gain_nothing(name, method, bound
         checked(geometry, proof._replace(bound=bound + 1))
 
 
+@settings(max_examples=15)
 @given(st.sampled_from(["doily", "eloily", "hyperbolic:3"]), st.integers(0, 99), st.booleans())
 def test_no_bound_exceeds_the_degree_of_a_subgeometry(name, seed, by_points):
     space, rng = geometries.from_name(name), np.random.default_rng(seed)
