@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import rustworkx as rx
@@ -13,10 +13,11 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike, NDArray
 
 from ._contents import Contents
+from ._diagrams import known_diagram
 from ._graph import incidence_graph
+from ._limits import check_drawable
 from ._system import LinearSystem
 
-MAX_NODES = 2000
 _MAX_LABELLED_POINTS = 70
 _INK, _VIOLATED = "#30363d", "#d55e00"
 
@@ -25,28 +26,32 @@ def draw(contents: Contents, assignment: ArrayLike | None, ax: Axes | None) -> F
     """Draw a geometry; see ``Geometry.draw``."""
     system, labels = contents
     count = system.num_points
-    if count + system.num_contexts > MAX_NODES:
-        raise ValueError(
-            f"{count:,} points and {system.num_contexts:,} contexts are past the {MAX_NODES:,} "
-            "that a picture can show. Draw a subgeometry, such as the violated contexts."
-        )
+    check_drawable(count, system.num_contexts)
     bits = np.zeros(count, dtype=bool) if assignment is None else system.as_bits(assignment)
     violated = system.violations(bits) & (assignment is not None)
     negative = system.signs < 0
-    places = _layout(system)
+    diagram = known_diagram(system)
+    if diagram is None:
+        places = _layout(system)
+        owners = np.repeat(np.arange(system.num_contexts), np.diff(system.offsets))
+        curves = list(np.stack([places[system.points], places[count + owners]], axis=1))
+    else:
+        places, owners = _as_pairs(diagram.places), np.arange(system.num_contexts)
+        curves = list(map(_as_pairs, diagram.curves))
     if ax is None:
         side = float(np.clip(1.3 * np.sqrt(len(places)), 4.5, 12))
-        ax = Figure(figsize=(side, side), layout="constrained").add_subplot()
+        ax = Figure(figsize=(side, side + 0.9), layout="constrained").add_subplot()
 
-    owners = np.repeat(np.arange(system.num_contexts), np.diff(system.offsets))
-    spokes = np.stack([places[system.points], places[count + owners]], axis=1)
     legend = []
     for name, chosen, style in _context_styles(negative, violated):
         if chosen.any():
-            ax.add_collection(LineCollection(list(spokes[chosen[owners]]), label=name, **style))
-            x, y = places[count:][chosen].T
-            ax.scatter(x, y, s=24, marker="s", c=style["color"], zorder=3)
-            legend.append(Line2D([], [], marker="s", markersize=5, label=name, **style))
+            segments = [curves[index] for index in np.flatnonzero(chosen[owners])]
+            ax.add_collection(LineCollection(segments, label=name, **style))
+            if diagram is None:
+                x, y = places[count:][chosen].T
+                ax.scatter(x, y, s=24, marker="s", c=style["color"], zorder=3)
+            marker = "s" if diagram is None else ""
+            legend.append(Line2D([], [], marker=marker, markersize=5, label=name, **style))
 
     if count <= _MAX_LABELLED_POINTS:
         for point, (x, y) in enumerate(places[:count]):
@@ -64,11 +69,15 @@ def draw(contents: Contents, assignment: ArrayLike | None, ax: Axes | None) -> F
 
     ax.legend(handles=legend, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False)
     ax.margins(0.07)
+    ax.autoscale_view()
     ax.set_aspect("equal")
     ax.set_axis_off()
-    figure = ax.get_figure(root=True)
-    assert figure is not None
-    return figure
+    # A subfigure's own figure is the whole one.
+    return cast(Figure, ax.figure.figure)
+
+
+def _as_pairs(numbers: NDArray[np.complex128]) -> NDArray[np.float64]:
+    return np.column_stack([numbers.real, numbers.imag])
 
 
 def _context_styles(negative: NDArray, violated: NDArray) -> list[tuple[str, NDArray, Any]]:

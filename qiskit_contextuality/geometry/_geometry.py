@@ -263,7 +263,11 @@ class Geometry:
         return is_isomorphic(self._system, other._system)
 
     def draw(self, assignment: ArrayLike | None = None, *, ax: Axes | None = None) -> Figure:
-        """Draw each context as a small square joined to its points, dashed if it is negative.
+        """Draw the geometry, with its negative contexts dashed.
+
+        A Mermin square, a pentagram, a doily or a two-spread is drawn as in the literature,
+        whatever its labels and numbering. In any other geometry, a context is a small square joined
+        to its points.
 
         Args:
             assignment: ±1 per point. Its -1 points are filled, and the contexts that it violates

@@ -18,7 +18,7 @@ from ._gf2 import (
     walsh_hadamard,
 )
 from ._graph import MAX_GRAPH_EDGES, breadth_first_contexts, component_contexts
-from ._limits import MAX_CONTEXTS, MAX_INCIDENCES
+from ._limits import MAX_CONTEXTS, MAX_INCIDENCES, check_drawable
 from ._pauli import context_signs, unsigned_word
 from ._reduction import flips_of
 
@@ -30,6 +30,7 @@ __all__ = [
     "as_assignment",
     "bits_of",
     "breadth_first_contexts",
+    "check_drawable",
     "combine",
     "component_contexts",
     "context_signs",

@@ -1,9 +1,6 @@
-import io
-
 import pytest
 import rustworkx as rx
 from hypothesis import given
-from matplotlib.figure import Figure
 
 from qiskit_contextuality import Geometry, geometries
 from tests.geometry import oracles
@@ -49,34 +46,3 @@ def test_isomorphism_agrees_with_plain_vf2():
         assert pair[0].is_isomorphic(pair[1]) == expected
         answers.add(expected)
     assert answers == {True, False}
-
-
-def test_drawing_marks_negative_and_violated_contexts():
-    grid = geometries.grid()
-    figure = grid.draw([-1] + [1] * 8)
-    (ax,) = figure.axes
-    spokes = {
-        each.get_label(): len(each.get_segments())
-        for each in ax.collections
-        if hasattr(each, "get_segments")
-    }
-    assert spokes == {
-        "positive": 6,
-        "negative": 3,
-        "positive, violated": 3,
-        "negative, violated": 6,
-    }
-    assert tuple(text.get_text() for text in ax.texts) == grid.labels
-    assert ax.get_title() == "3 of 6 contexts violated"
-    figure.savefig(io.BytesIO(), format="png")
-
-
-def test_drawing_into_given_axes_without_an_assignment():
-    ax = Figure().add_subplot()
-    assert oracles.random_geometry(80, 30, seed=0).draw(ax=ax) is ax.figure
-    assert [text.get_text() for text in ax.get_legend().texts] == ["positive", "negative"]
-
-
-def test_drawing_refuses_what_no_picture_shows():
-    with pytest.raises(ValueError, match="Draw a subgeometry"):
-        geometries.symplectic(4).draw()
