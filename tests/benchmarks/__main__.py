@@ -14,6 +14,7 @@ TITLES = {
     "runs": "Whole runs",
     "schedules": "Schedules and queries",
     "classical": "The classical solver",
+    "qontextium": "The solver beside Qontextium",
     "reading": "Reading files",
 }
 PACKAGES = (
@@ -36,10 +37,13 @@ def main():
     parser.add_argument("--qontextium", metavar="PATH", help="Qontextium's compiled main.out")
     parser.add_argument("--quick", action="store_true", help="print small cases; write nothing")
     args = parser.parse_args()
-    for name in args.only or TITLES:
-        peer = {"qontextium": args.qontextium} if name == "classical" else {}
+    if "qontextium" in (args.only or ()) and not args.qontextium:
+        parser.error("that page needs --qontextium PATH")
+    for name in args.only or [name for name in TITLES if name != "qontextium" or args.qontextium]:
+        peer = {"qontextium": args.qontextium} if name == "qontextium" else {}
         tables = import_module(f"tests.benchmarks.{name}").report(quick=args.quick, **peer)
-        source = f"Written by `python -m tests.benchmarks --only {name}` on {machine()}."
+        options = f"--only {name}" + " --qontextium PATH" * bool(peer)
+        source = f"Written by `python -m tests.benchmarks {options}` on {machine()}."
         page = f"# {TITLES[name]}\n\n{source}\n\n{tables}"
         print(page, flush=True)
         if not args.quick:

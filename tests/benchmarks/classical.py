@@ -1,11 +1,12 @@
-"""The catalogue and the classical solver, beside baselines and Qontextium."""
+"""The catalogue and the classical solver, beside baselines."""
 
+import json
 import math
-import re
+import os
 import statistics
 import subprocess
+import sys
 import tempfile
-import threading
 import time
 import tracemalloc
 from itertools import combinations
@@ -16,35 +17,45 @@ from scipy import optimize, sparse
 
 from qiskit_contextuality import Geometry, geometries
 from qiskit_contextuality.classical import solve_degree, verify_certificate, violation_distribution
+from qiskit_contextuality.classical._lower._packing import packing_bound
 from qiskit_contextuality.classical._workers import num_cores
 from qiskit_contextuality.geometry import reduce_geometry
 from qiskit_contextuality.geometry._internal import system_of
 from tests.benchmarks.tables import duration, section, timed
 from tests.geometry import oracles
 
-PROVEN = ["eloily", "hyperbolic:3", "W(5,2)", "hyperbolic:4", "hexagon:skew:complement"]
-# Muller et al., arXiv:2305.10225 and 2407.02928, with Qontextium's arguments for the geometry.
+PROVEN = ["eloily", "hyperbolic:3", "W(5,2)", "hyperbolic:4", "hexagon:skew:complement", "affine:3"]
+OPEN = ["elliptic:4", "W(7,2)", "elliptic:5", "hyperbolic:5", "W(9,2)", "elliptic:6"]
+# docs/explanation/bounds.md has the sources.
 PUBLISHED = {
-    "W(5,2)": (63, "--subspaces 1 3"),
-    "elliptic:4": (315, "--elliptic 4"),
-    "hyperbolic:4": (315, "--hyperbolic 4"),
-    "W(7,2)": (1575, "--subspaces 1 4"),
-    "elliptic:5": (7087, "--elliptic 5"),
-    "hyperbolic:5": (6975, "--hyperbolic 5"),
-    "W(9,2)": (31_479, "--subspaces 1 5"),
-    "elliptic:6": (131_700, "--elliptic 6"),
-    "hyperbolic:6": (132_391, "--hyperbolic 6"),
-    "W(11,2)": (553_140, "--subspaces 1 6"),
+    "W(5,2)": 63,
+    "elliptic:4": 315,
+    "hyperbolic:4": 315,
+    "W(7,2)": 1575,
+    "elliptic:5": 7087,
+    "hyperbolic:5": 6975,
+    "W(9,2)": 31_479,
+    "elliptic:6": 131_700,
+    "hyperbolic:6": 132_391,
+    "W(11,2)": 553_140,
+    "elliptic:7": 2_294_580,
+    "hyperbolic:7": 2_331_191,
+    "W(13,2)": 9_406_024,
 }
-PEER_SECONDS = 30
+# The points in a context, the points, and the contexts.
+RANDOM = [(2, 60, 900), (3, 45, 150), (3, 60, 300), (4, 45, 400), (3, 80, 200)]
 
 
-def report(qontextium=None, quick=False):
+def report(quick=False):
     """Run the benchmarks, and return their tables in Markdown."""
+    warm_up()
+    sections = _building, _proofs, _lower_bounds, _gaps, _upper_bounds, _counts, _first_call
+    return "\n".join(each(quick) for each in sections)
+
+
+def warm_up():
     for points, contexts in ((24, 70), (90, 100)):
         solve_degree(oracles.random_geometry(points, contexts, seed=3), seed=0)
-    sections = [_building(quick), _proofs(quick), _upper_bounds(qontextium, quick), _counts(quick)]
-    return "\n".join(sections)
 
 
 def _space_from_words(num_qubits):
@@ -126,86 +137,116 @@ def _proofs(quick):
     )
 
 
-def _qontextium(binary, arguments, target):
-    """Return its best value, and the seconds to that by the clock that starts with its search."""
-    options = ["--solver", "heuristic", "--heuristic-iter", "1000000000", "--no-interaction"]
-    command = [Path(binary).resolve(), *arguments.split(), *options]
-    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    best = None
-    with subprocess.Popen(command, text=True, errors="replace", **pipes) as process:
-        timer = threading.Timer(PEER_SECONDS, process.kill)
-        timer.start()
-        try:
-            for line in process.stdout:
-                if found := re.search(r"current Hamming distance : (\d+), ([\d.]+)s", line):
-                    best = int(found[1])
-                    if best <= target:
-                        return best, float(found[2])
-        finally:
-            timer.cancel()
-            process.kill()
-    if best is None:
-        raise RuntimeError(f"{binary} printed no result. Give Qontextium's compiled main.out.")
-    return best, math.inf
+def _lower_bounds(quick):
+    rows = []
+    for name in OPEN[:2] if quick else OPEN:
+        geometry = geometries.from_name(name)
+        result = solve_degree(geometry, seed=0, target=geometry.num_contexts)
+        lower, checking = timed(verify_certificate, geometry, result.certificate)
+        method = result.certificate["parts"][0]["method"]
+        times = duration(result.seconds), duration(checking)
+        rows.append([name, f"{lower:,}", method, *times, f"{-(-geometry.num_contexts // 5):,}"])
+    return section(
+        "Lower bounds on spaces and quadrics",
+        "The time of `solve_degree` until it has its lower bound, and of `verify_certificate`. "
+        "The baseline is ⌈L/5⌉, which a packing of doilies proves.",
+        ["geometry", "lower bound", "method", "time", "check", "baseline"],
+        rows,
+    )
+
+
+def _gaps(quick):
+    rows = []
+    for size, points, contexts in [(3, 25, 200)] if quick else RANDOM:
+        geometry = oracles.random_geometry(points, contexts, seed=0, sizes=(size,))
+        result = solve_degree(geometry, seed=0)
+        lower, checking = timed(verify_certificate, geometry, result.certificate)
+        rows.append(
+            [
+                f"{points} points, {contexts} contexts of {size}",
+                packing_bound(geometry, effort=8).bound,
+                lower,
+                result.upper,
+                f"{len(json.dumps(result.certificate)) / 1e6:.1f} MB",
+                duration(checking),
+            ]
+        )
+    return section(
+        "Random instances",
+        "What `solve_degree` proves and finds in its default minute, on random contexts and signs. "
+        "The baseline is its best packing, without sums of squares.",
+        ["instance", "baseline", "lower bound", "upper bound", "certificate", "check"],
+        rows,
+    )
 
 
 def _descent(geometry, seconds):
     """Return the best of steepest descents from random starts."""
-    ones = np.ones(len(system_of(geometry).points), dtype=np.int32)
-    by_point = sparse.csr_array(
-        (ones, system_of(geometry).points, system_of(geometry).offsets)
-    ).T.tocsr()
+    system = system_of(geometry)
+    ones = np.ones(len(system.points), dtype=np.int32)
+    by_point = sparse.csr_array((ones, system.points, system.offsets)).T.tocsr()
     rng = np.random.default_rng(0)
     best, deadline = geometry.num_contexts, time.perf_counter() + seconds
     while time.perf_counter() < deadline:
-        scores = 1 - 2 * system_of(geometry).violations(rng.random(geometry.num_points) < 0.5)
+        scores = 1 - 2 * system.violations(rng.random(geometry.num_points) < 0.5)
         costs = by_point @ scores
         while costs[point := costs.argmin()] < 0:
             contexts = by_point.indices[by_point.indptr[point] : by_point.indptr[point + 1]]
-            members = system_of(geometry).points.reshape(-1, 3)[contexts]
+            members = system.points.reshape(-1, 3)[contexts]
             np.subtract.at(costs, members.ravel(), 2 * np.repeat(scores[contexts], 3))
             scores[contexts] *= -1
         best = min(best, np.count_nonzero(scores < 0))
     return best
 
 
-def _upper_bounds(qontextium, quick):
+def runs_to_published(name, runs):
+    """Each run gets a new geometry, so that none profits from the last one's caches."""
+    return [
+        solve_degree(geometries.from_name(name), seed=seed, target=PUBLISHED[name], time_limit=600)
+        for seed in range(runs)
+    ]
+
+
+def _upper_bounds(quick):
     rows = []
-    runs = 1 if quick else 5
-    for name, (published, arguments) in list(PUBLISHED.items())[: 4 if quick else None]:
-        results = [
-            solve_degree(geometries.from_name(name), seed=seed, target=published, time_limit=600)
-            for seed in range(runs)
-        ]
-        ours = statistics.median(result.seconds for result in results)
-        geometry = geometries.from_name(name)
-        values = published, max(result.upper for result in results), _descent(geometry, ours)
-        row = [name, *(f"{value:,}" for value in values), duration(ours)]
-        if qontextium is not None:
-            peers = [_qontextium(qontextium, arguments, published)]
-            while len(peers) < runs and peers[0][1] < math.inf:
-                peers.append(_qontextium(qontextium, arguments, published))
-            theirs = statistics.median(seconds for _, seconds in peers)
-            if theirs < math.inf:
-                row += [duration(theirs), f"{theirs / ours:.0f}×"]
-            else:
-                row += [f"{peers[-1][0]:,} after {PEER_SECONDS} s", ""]
-        rows.append(row)
-    header = ["geometry", "published", "reached", "descent", "time"]
-    text = (
-        f"The median time of `solve_degree(geometry, target=published)` over {runs} seeds, set-up "
-        "included, and the worst value reached. The baseline is the best that steepest descent "
-        "from random starts finds in that time, with at least one start."
+    for name, published in list(PUBLISHED.items())[: 4 if quick else None]:
+        results = runs_to_published(name, 1 if quick else 5 if published < 10**6 else 3)
+        seconds = [result.seconds for result in results]
+        median = statistics.median(seconds)
+        descent = _descent(geometries.from_name(name), median)
+        values = published, max(result.upper for result in results), descent
+        times = duration(median), duration(max(seconds))
+        rows.append([name, *(f"{value:,}" for value in values), *times])
+    return section(
+        "Published upper bounds",
+        "The time of `solve_degree(geometry, target=published)`, set-up included, and the worst "
+        "value reached, over 5 seeds, or 3 on seven qubits. The baseline is the best that steepest "
+        "descent from random starts finds in the median time, with at least one start.",
+        ["geometry", "published", "reached", "descent", "median time", "longest"],
+        rows,
     )
-    if qontextium is not None:
-        header += ["Qontextium", "ratio"]
-        text += (
-            " Qontextium's heuristic is timed to the same value by its own clock, which starts "
-            "with its search and counts in hundredths of a second. It always runs nine threads. "
-            "Up to five qubits, most of its time goes to an analysis that it runs at each "
-            "improvement, so the ratio compares the programs and not their heuristics."
-        )
-    return section("Published upper bounds", text, header, rows)
+
+
+def _first_call(quick):
+    command = [sys.executable, "-m", "qiskit_contextuality", "solve", "hyperbolic:3", "--json"]
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for cache in ("empty", "filled"):
+            output, seconds = timed(
+                subprocess.check_output,
+                [*command, "--time-limit", "1"],
+                env=os.environ | {"NUMBA_CACHE_DIR": folder},
+                stderr=subprocess.DEVNULL,
+            )
+            rows.append(
+                [cache, "{lower} to {upper}".format(**json.loads(output)), duration(seconds)]
+            )
+    return section(
+        "The first call",
+        "The whole command `qiskit-contextuality solve hyperbolic:3 --time-limit 1`.",
+        ["kernel cache", "degree", "time"],
+        rows,
+    )
 
 
 def _count_in_numpy(geometry):
