@@ -1,11 +1,12 @@
 """The ``game`` command."""
 
 from argparse import Namespace
+from fractions import Fraction
 from typing import Any
 
 from ..experiments import ContextualityGameExperiment
 from ._inputs import geometry_from
-from ._report import Rows
+from ._report import Rows, upper_bound
 from ._running import Results, measured, run_experiment, violation_report, with_error
 
 _OPTIONS = ("game", "seed", "shots", "max_shots", "checkpoint")
@@ -33,9 +34,11 @@ def _report(results: Results) -> tuple[dict[str, Any], Rows]:
         **{key: rate[key] for key in ("questions", "question_rates", "question_errors")},
     }
     rates = [each for each in rate["question_rates"] if each is not None]
-    statement = f"{exact} ≈ {bound['value']:.4f}, {bound['note']}"
-    if exact in (None, "1"):
-        statement = exact or "we have none"
+    statement = exact or "we have none"
+    if exact is not None and exact != "1":
+        written = upper_bound(Fraction(exact))
+        decimal = f" ≈ {bound['value']:.4f}" if written == exact else ""
+        statement = f"{written}{decimal}, {bound['note']}"
     return fields, [
         ("Game", f"{rate['game'].replace('_', '–')}, {len(rate['questions']):,} questions"),
         ("Win rate", f"{measured(rate['value'])} (quantum value: 1)"),

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import difflib
 import os
+import re
 from argparse import Namespace
+from importlib.util import find_spec
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .. import geometries
@@ -13,8 +16,23 @@ from ..geometry import Geometry
 if TYPE_CHECKING:
     from qiskit.providers import BackendV2
 
+_AER = ("aer", "aer_simulator")
+
+
+def load_inputs(args: Namespace) -> None:
+    """Check the backend's name and load the geometry, before Qiskit takes seconds to load."""
+    name = getattr(args, "backend", None)
+    if name is not None and not (name == "levels" and args.command != "resources"):
+        _checked_backend_name(name)
+    args.loaded_geometry = _geometry(args)
+
 
 def geometry_from(args: Namespace) -> Geometry:
+    """Return the geometry that :func:`load_inputs` loaded."""
+    return args.loaded_geometry
+
+
+def _geometry(args: Namespace) -> Geometry:
     """Return the geometry in a file, or else the one with that name."""
     text = args.geometry
     is_file = os.path.exists(text) and not os.path.isdir(text)
@@ -28,27 +46,53 @@ def geometry_from(args: Namespace) -> Geometry:
 
 def backend_from(name: str) -> BackendV2:
     """Return Aer, a fake backend, or a device of the user's IBM account."""
-    name = name.lower().replace("-", "_")
-    if name in ("aer", "aer_simulator"):
+    name = _checked_backend_name(name)
+    if name in _AER:
         from qiskit_aer import AerSimulator
 
         return AerSimulator()
     if name.startswith("ibm_"):
         return _ibm_device(name)
+    fakes = _fake_classes()
+    if name not in fakes:
+        raise ValueError(f"This release of qiskit-ibm-runtime does not offer {name}. Try another.")
+    return fakes[name]()
+
+
+def _checked_backend_name(text: str) -> str:
+    name = text.lower().replace("-", "_")
+    # Only the account knows which devices there are.
+    if name in _AER or name.startswith("ibm_"):
+        return name
+    fakes = _fake_names() or list(_fake_classes())
+    if name in fakes:
+        return name
+    close = difflib.get_close_matches(name, ["aer", "levels", *fakes], n=1, cutoff=0.75)
+    hint = f" Did you mean {close[0]}?" if close and close[0] != text else ""
+    raise ValueError(
+        f"Unknown backend {text!r}.{hint} Use aer, levels (for degree), a fake backend such as "
+        "fake_kingston, or a device such as ibm_kingston."
+    )
+
+
+def _fake_names() -> list[str]:
+    """Read the fake backends' names in the runtime's source, since importing it takes seconds."""
+    runtime = find_spec("qiskit_ibm_runtime")
+    if runtime is None or runtime.origin is None:
+        return []
+    folder = Path(runtime.origin).with_name("fake_provider")
+    sources = (path.read_text(encoding="utf-8") for path in folder.rglob("*.py"))
+    return [name for text in sources for name in re.findall(r'backend_name = "(fake_\w+)"', text)]
+
+
+def _fake_classes() -> dict[str, type[BackendV2]]:
     from qiskit_ibm_runtime import fake_provider
 
-    fakes = {
+    return {
         kind.backend_name: kind
         for kind in vars(fake_provider).values()
         if isinstance(getattr(kind, "backend_name", None), str)
     }
-    if name in fakes:
-        return fakes[name]()
-    close = difflib.get_close_matches(name, ["aer", *fakes], n=1, cutoff=0.75)
-    raise ValueError(
-        f"Unknown backend {name!r}.{f' Did you mean {close[0]}?' if close else ''} Use aer, levels "
-        "(for degree), a fake backend such as fake_kingston, or a device such as ibm_kingston."
-    )
 
 
 def _ibm_device(name: str) -> BackendV2:

@@ -4,11 +4,14 @@ import logging
 import os
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from importlib import import_module
 
+from .._progress import AboveProgress, activity
 from ._parser import build_parser
+from ._plots import check_plot
 
 INTERRUPTED = 130
 
@@ -20,8 +23,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     args = build_parser().parse_args(argv)
     try:
-        with _progress_on_stderr():
-            status = import_module(f"._{args.command}", __package__).run(args)
+        with _messages_on_stderr(), redirect_stdout(AboveProgress(sys.stdout)):
+            status = _run(args)
         sys.stdout.flush()
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
@@ -43,9 +46,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
+def _run(args: Namespace) -> int:
+    with activity("Loading") as work:
+        check_plot(args)
+        if "geometry" in args:
+            from ._inputs import load_inputs
+
+            load_inputs(args)
+        command = import_module(f"._{args.command}", __package__)
+        work.text = "Compiling circuits" if "backend" in args else "Working"
+        return command.run(args)
+
+
 @contextmanager
-def _progress_on_stderr() -> Iterator[None]:
-    logger, handler = logging.getLogger("qiskit_contextuality"), logging.StreamHandler()
+def _messages_on_stderr() -> Iterator[None]:
+    logger = logging.getLogger("qiskit_contextuality")
+    handler = logging.StreamHandler(AboveProgress(sys.stderr))
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)

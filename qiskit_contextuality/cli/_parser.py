@@ -37,6 +37,7 @@ def build_parser() -> argparse.ArgumentParser:
     solve.add_argument(
         "--export", metavar="FILE", help="write contexts; the suffix sets the format"
     )
+    _add_plot(solve, "draw the geometry with the witness")
     solve.add_argument(
         "--contexts",
         choices=["all", "satisfied", "violated"],
@@ -93,6 +94,11 @@ def _add_run(parser: argparse.ArgumentParser, shots: str) -> None:
         "--checkpoint", metavar="FILE", help="save every job there, or resume from it"
     )
     parser.add_argument("--dry-run", action="store_true", help="print the cost, and submit nothing")
+    _add_plot(parser, "save the figures")
+
+
+def _add_plot(parser: argparse.ArgumentParser, summary: str) -> None:
+    parser.add_argument("--plot", metavar="FILE", help=f"{summary}, as .png, .pdf or .svg")
 
 
 def _add_search(parser: argparse.ArgumentParser, queries: str) -> None:

@@ -2,9 +2,12 @@
 
 import json
 import math
+import re
 import shutil
 import textwrap
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from ..classical import classical_bounds
@@ -15,6 +18,7 @@ Rows = list[tuple[str, str]]
 
 _LABEL_WIDTH = 21
 _MAX_LISTED = 70
+_MAX_DENOMINATOR = 999
 _BOUND_NAMES = {"chi": "Bound on χ", "point_line": "Point–line game", "line_line": "Line–line game"}
 
 
@@ -84,11 +88,29 @@ def _abridged(items: list[str], total: int) -> Iterable[str]:
 
 def bounds_report(geometry: Geometry, lower: int, proven: bool) -> tuple[dict[str, Any], Rows]:
     """Return the classical bounds that a proven lower bound gives, as fields and as rows."""
+    bounds = classical_bounds(geometry, lower, proven=proven)
+    notes = {name: re.split(r"(?<=\.) ", bound.note) for name, bound in bounds.items()}
+    applying = [notes[name] for name, bound in bounds.items() if bound.value is not None]
+    shared = [s for s in applying[0] if s and all(s in sentences for sentences in applying)]
     fields, rows = {}, []
-    for name, bound in classical_bounds(geometry, lower, proven=proven).items():
+    for name, bound in bounds.items():
         exact = None if bound.value is None else str(bound.value)
         number = None if bound.value is None else float(bound.value)
         fields[name] = {"value": number, "exact": exact, "tight": bound.tight, "note": bound.note}
-        statement = "does not apply" if exact is None else f"≤ {exact}"
-        rows.append((_BOUND_NAMES[name], f"{statement}. {bound.note}" if bound.note else statement))
+        statement = "does not apply" if bound.value is None else f"≤ {upper_bound(bound.value)}"
+        note = " ".join(sentence for sentence in notes[name] if sentence not in shared)
+        rows.append((_BOUND_NAMES[name], f"{statement}. {note}" if note else statement))
+    if shared:
+        rows.append(("Each of these bounds", " ".join(shared)))
     return {"classical_bounds": fields}, rows
+
+
+def upper_bound(value: Fraction) -> str:
+    """Write a simple fraction as it is, and another as a decimal, rounded up to stay a bound."""
+    if value.denominator <= _MAX_DENOMINATOR:
+        return str(value)
+    digits = 6
+    # A bound just below 1 must not read as no bound at all.
+    while math.ceil(value * 10**digits) == math.ceil(value) * 10**digits:
+        digits += 1
+    return str(Decimal(math.ceil(value * 10**digits)).scaleb(-digits))

@@ -8,11 +8,13 @@ from typing import Any
 
 from qiskit.providers import JobStatus
 
+from .._progress import activity
 from ..experiments import Estimate
 from ..experiments._internal import SampledExperiment
 from ..primitives import LevelSampler
 from ._inputs import backend_from
 from ._main import INTERRUPTED
+from ._plots import save_figures
 from ._report import Rows, geometry_row, print_report
 
 Results = dict[str, dict[str, Any]]
@@ -32,10 +34,11 @@ def run_experiment(
         estimate = experiment.dry_run(*where)
         print_report(args.json, asdict(estimate), [heading, *_estimate_rows(estimate)])
         return 0
-    experiment.analysis.set_options(plot=False)
+    experiment.analysis.set_options(plot=args.plot is not None)
     data = experiment.run(*where)
     try:
-        status = 0 if data.block_for_results().job_status() == JobStatus.DONE else 1
+        with activity(f"Running on {args.backend}"):
+            status = 0 if data.block_for_results().job_status() == JobStatus.DONE else 1
     except KeyboardInterrupt:
         status = INTERRUPTED
     table = data.analysis_results(dataframe=True)
@@ -49,6 +52,8 @@ def run_experiment(
     stop = metadata["error"] or metadata["stop_reason"]
     rows.append(("Run", f"{jobs}, {shots:,} shots, seed {metadata['seed']}; stop: {stop}"))
     print_report(args.json, fields, [heading, *rows])
+    if args.plot is not None:
+        save_figures(args.plot, {name: data.figure(name).figure for name in data.figure_names})
     return status
 
 

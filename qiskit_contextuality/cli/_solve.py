@@ -1,31 +1,35 @@
 """The ``solve`` command."""
 
-import logging
 from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
+from .._progress import activity
 from ..classical import solve_degree
+from ..geometry._internal import check_drawable
 from ._inputs import geometry_from
 from ._main import INTERRUPTED
+from ._plots import save_figures
 from ._report import bounds_report, degree_row, geometry_row, print_report, witness_rows
-
-logger = logging.getLogger(__name__)
 
 
 def run(args: Namespace) -> int:
     """Bound the degree from both sides."""
     geometry = geometry_from(args)
-    with _executor(args.scheduler) as executor:
+    if args.plot is not None:
+        check_drawable(geometry.num_points, geometry.num_contexts)
+    with _executor(args.scheduler) as executor, activity("Bounding the degree") as work:
+
+        def show(lower: int, upper: int, _seconds: float) -> None:
+            work.text = f"Bounding the degree: {lower} ≤ d ≤ {upper}"
+
         result = solve_degree(
             geometry,
             time_limit=args.time_limit,
             seed=args.seed,
             executor=executor,
-            progress=lambda lower, upper, seconds: logger.info(
-                "%6.1f s: %d ≤ d ≤ %d", seconds, lower, upper
-            ),
+            progress=show,
         )
     violated = geometry.violated_contexts(result.assignment)
     bounds, bound_rows = bounds_report(geometry, result.lower, result.proven)
@@ -53,6 +57,8 @@ def run(args: Namespace) -> int:
     if args.export:
         assignment = None if args.contexts == "all" else result.assignment
         geometry.write(args.export, contexts=args.contexts, assignment=assignment)
+    if args.plot is not None:
+        save_figures(args.plot, {"witness": geometry.draw(result.assignment)})
     return INTERRUPTED if result.stopped == "interrupt" else 0
 
 

@@ -8,23 +8,14 @@ from qiskit_ibm_runtime.accounts import AccountNotFoundError
 
 from qiskit_contextuality import Geometry, geometries
 from qiskit_contextuality.classical import verify_certificate
-from qiskit_contextuality.cli import main
 from qiskit_contextuality.experiments._running._submission import Submitter
 
 SQUARE = "XI,IX,XX\nIZ,ZI,ZZ\nXZ,ZX,YY\nXI,IZ,XZ\nIX,ZI,ZX\nXX,ZZ,YY\n"
 
 
-@pytest.fixture
-def cli(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def square(tmp_path):
     (tmp_path / "square.txt").write_text(SQUARE)
-
-    def call(line, status=0):
-        assert main(line.split()) == status
-        out, err = capsys.readouterr()
-        return json.loads(out) if "--json" in line else out, err
-
-    return call
 
 
 def test_degree_of_a_file_under_noise(cli):

@@ -1,0 +1,44 @@
+"""``--plot``: checking the file's name before any work, and saving the figures after it."""
+
+from __future__ import annotations
+
+import logging
+import os
+from argparse import Namespace
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .._progress import activity
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
+
+logger = logging.getLogger(__name__)
+
+
+def check_plot(args: Namespace) -> None:
+    """Refuse a file that the figures could not be saved in."""
+    if getattr(args, "plot", None) is None:
+        return
+    path = Path(args.plot)
+    if getattr(args, "dry_run", False):
+        raise ValueError("A dry run has no figures. Leave out --plot or --dry-run.")
+    if path.suffix.lower() not in _SUFFIXES:
+        raise ValueError(f"--plot {path}: end the name with one of {', '.join(_SUFFIXES)}.")
+    if not path.parent.is_dir():
+        raise ValueError(f"--plot {path}: there is no folder {path.parent}. Create it first.")
+    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise ValueError(f"--plot {path}: that file cannot be written. Choose another.")
+
+
+def save_figures(file: str, figures: Mapping[str, Figure]) -> None:
+    """Save the first figure as the file, and each other beside it, with its name added."""
+    path = Path(file)
+    for index, (name, figure) in enumerate(figures.items()):
+        target = path.with_stem(f"{path.stem}-{Path(name).stem}") if index else path
+        with activity("Saving the figures"):
+            figure.savefig(target, dpi=200)
+        logger.info("Saved %s", target)
