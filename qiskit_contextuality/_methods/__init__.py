@@ -3,6 +3,7 @@
 from ._base import LevelMethod, Method, checked_queries
 from ._drafts import Draft
 from ._grover import Grover
+from ._qaoa import Qaoa
 from ._quasi_grover import QuasiGrover
 from ._registry import chosen_method, method_of_oracle, stored_method
 
@@ -11,6 +12,7 @@ __all__ = [
     "Grover",
     "LevelMethod",
     "Method",
+    "Qaoa",
     "QuasiGrover",
     "checked_queries",
     "chosen_method",

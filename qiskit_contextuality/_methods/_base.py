@@ -12,7 +12,7 @@ from qiskit.circuit import Operation, QuantumCircuit
 
 from ..geometry import Geometry, Reduction, reduce_geometry
 from ..library._internal import checked_schedule, whole_number
-from ..schedules import Schedule
+from ..schedules import Schedule, fixed_beta
 from ..schedules._internal import MAX_QUERIES, Amplitudes, Floats, evolve
 from ._drafts import Draft
 
@@ -29,6 +29,16 @@ class Method(ABC):
     name: ClassVar[str]
     #: Whether the search can run on half the space of a geometry that has a mirror.
     halves: ClassVar[bool] = False
+    #: Whether its control gives every assignment the same chance, without noise.
+    has_uniform_control: ClassVar[bool] = True
+    #: Whether its coupled circuits use only a tree of the couplings.
+    follows_trees: ClassVar[bool] = False
+    #: The most qubits on which a rehearsal with noise takes well under a second for a shot.
+    quick_noisy_width: ClassVar[int] = 18
+    #: What the warning of no signal adds to its advice.
+    other_remedy: ClassVar[str] = ""
+    #: Whether the first query takes fewer gates than the others.
+    cheaper_first_query: ClassVar[bool] = False
 
     def aimed_at(self, level: int) -> Self:
         """Return the method with its oracle set for a level, if the oracle depends on one."""
@@ -37,6 +47,10 @@ class Method(ABC):
     def typical(self, geometry: Geometry) -> Self:
         """Return the method as it stands for any level, where only its cost matters."""
         return self.aimed_at(geometry.num_contexts // 3)
+
+    def stand_in(self, geometry: Geometry, queries: int) -> Schedule:
+        """Return angles to count gates with, which cost as much as any that a search would use."""
+        return fixed_beta(geometry.num_contexts, queries)
 
     @abstractmethod
     def pinned(
@@ -64,12 +78,16 @@ class Method(ABC):
         """Choose the variables. The circuits below take the geometry on them."""
         return reduce_geometry(geometry)
 
+    def built_in_phases(self, schedule: Schedule) -> tuple[float, ...]:
+        """Return the ``phases`` of the circuits below: one for each query, which is compiled in."""
+        return schedule.phases
+
     def angles(self, schedule: Schedule) -> Sequence[float]:
         """Return the values of the circuits' free angles in a search."""
         return schedule.betas
 
     def control_angles(self, schedule: Schedule) -> Sequence[float]:
-        """Return their values in its control, which has the same gates and amplifies nothing."""
+        """Return their values in its control, which has the same gates."""
         return [0.0] * len(schedule)
 
     @abstractmethod
@@ -88,6 +106,13 @@ class Method(ABC):
     ) -> Iterator[Draft]:
         """Yield ways to search on fully connected qubits, the narrowest first."""
 
+    def tabulated(self, geometry: Geometry) -> Callable[[Sequence[float]], QuantumCircuit] | None:
+        """Return a way from angles to a circuit of diagonal gates, if a simulator gains by one.
+
+        The circuit has variable i on qubit i, and no measurements.
+        """
+        return None
+
     def coupled(
         self,
         geometry: Geometry,
@@ -100,8 +125,18 @@ class Method(ABC):
         return []
 
     @abstractmethod
-    def gains(self, shares: Floats, schedule: Schedule) -> Floats:
-        """Predict how many times likelier than by chance each level is, without noise."""
+    def sampling_work(self, geometry: Geometry) -> int:
+        """Return what a query costs ``LevelSampler``, in amplitudes that cost Aer as much."""
+
+    @abstractmethod
+    def predicted(
+        self, geometry: Geometry, shares: Floats, schedule: Schedule, fidelity: float
+    ) -> Floats:
+        """Predict the share of the shots at each level, from its share of the assignments."""
+
+    def predicted_control(self, geometry: Geometry, shares: Floats, schedule: Schedule) -> Floats:
+        """Predict the same for the control."""
+        return shares
 
 
 class LevelMethod(Method):
@@ -110,6 +145,7 @@ class LevelMethod(Method):
     So its gains are exact for given shares, and shots that miss a level are evidence against it.
     """
 
+    other_remedy = " Or try method='qaoa' (--method qaoa), which withstands far more noise."
     #: Whether that evidence holds only as far as the model of the levels does.
     trusts_model: ClassVar[bool]
 
@@ -131,9 +167,19 @@ class LevelMethod(Method):
     def oracles(self, angles: Sequence[float], num_levels: int) -> Amplitudes:
         """Return the factor that the oracle gives every level, one row per angle."""
 
-    def gains(self, shares: Floats, schedule: Schedule) -> Floats:
+    def gains(self, shares: Floats, schedule: Schedule, fidelity: float = 1.0) -> Floats:
+        """Return how many times likelier than by chance each level is. Faulty shots are random."""
         oracles = self.oracles(schedule.betas, len(shares))
-        return np.abs(evolve(shares, oracles, schedule.phases)[-1]) ** 2
+        ideal = np.abs(evolve(shares, oracles, schedule.phases)[-1]) ** 2
+        return fidelity * ideal + 1 - fidelity
+
+    def predicted(
+        self, geometry: Geometry, shares: Floats, schedule: Schedule, fidelity: float
+    ) -> Floats:
+        return shares * self.gains(shares, schedule, fidelity)
+
+    def sampling_work(self, geometry: Geometry) -> int:
+        return 1 << 17
 
     @abstractmethod
     def probe(

@@ -35,6 +35,7 @@ class QuasiGrover(LevelMethod):
 
     name = "quasi_grover"
     halves = True
+    follows_trees = True
     trusts_model = True
 
     @classmethod

@@ -6,9 +6,10 @@ from qiskit.circuit import Operation
 
 from ._base import LevelMethod, Method
 from ._grover import Grover
+from ._qaoa import Qaoa
 from ._quasi_grover import QuasiGrover
 
-_METHODS: tuple[Method, ...] = (QuasiGrover(), Grover())
+_METHODS: tuple[Method, ...] = (QuasiGrover(), Grover(), Qaoa())
 
 
 def chosen_method(name: str | None, threshold: int | None = None) -> Method:

@@ -2,5 +2,6 @@
 
 from ._lower._cheap import cheap_lower_bound
 from ._separate_tables import best_line_line_strategy, line_line_questions
+from ._workers import num_cores
 
-__all__ = ["best_line_line_strategy", "cheap_lower_bound", "line_line_questions"]
+__all__ = ["best_line_line_strategy", "cheap_lower_bound", "line_line_questions", "num_cores"]

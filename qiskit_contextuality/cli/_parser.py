@@ -25,7 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     degree = command("degree", "search for the degree with a quantum circuit")
     _add_run(degree, "amplified shots per round; the control has as many")
-    _add_search(degree, "with --threshold, pin one round")
+    _add_search(degree, "pin one round: with --threshold, or as the layers of qaoa")
     degree.add_argument("--max-rounds", type=int, metavar="N", help="the most rounds (default: 20)")
 
     solve = command("solve", "bound the degree from both sides, classically")
@@ -105,7 +105,7 @@ def _add_search(parser: argparse.ArgumentParser, queries: str) -> None:
     parser.add_argument(
         "--method",
         type=lambda text: text.replace("-", "_"),
-        choices=["quasi_grover", "grover"],
+        choices=["quasi_grover", "grover", "qaoa"],
         help="default: quasi_grover, or grover with --threshold",
     )
     parser.add_argument("--threshold", type=int, metavar="LEVEL", help="the highest level to mark")

@@ -4,7 +4,6 @@ import logging
 from argparse import Namespace
 
 from .._methods import checked_queries, chosen_method
-from ..schedules import fixed_beta
 from ..transpiler._internal import Compiler, Resources, baseline_resources, resources_of
 from ._inputs import backend_from, geometry_from
 from ._report import print_report, print_table
@@ -19,10 +18,11 @@ def run(args: Namespace) -> int:
     method = chosen_method(args.method, args.threshold)
     if args.threshold is None:
         method = method.typical(geometry)
-    # The cost does not depend on the oracle's angles.
-    schedule = fixed_beta(geometry.num_contexts, checked_queries(queries))
+    schedule = method.stand_in(geometry, checked_queries(queries))
     width = backend.num_qubits if args.max_qubits is None else args.max_qubits
-    template = Compiler(geometry, backend, max_qubits=width).compile(method, schedule.phases)
+    template = Compiler(geometry, backend, max_qubits=width).compile(
+        method, method.built_in_phases(schedule)
+    )
     ours = resources_of(template.search(method.angles(schedule)).circuit, backend)
     paper: Resources | None = None
     try:
@@ -30,7 +30,13 @@ def run(args: Namespace) -> int:
     except ValueError as error:
         logger.warning("The paper's construction is left out. %s", error)
     if args.json:
-        setting = {"backend": backend.name, "queries": queries} | method.as_metadata()
+        setting = {
+            "backend": backend.name,
+            "method": method.name,
+            "queries": queries,
+            "threshold": None,
+        }
+        setting |= method.as_metadata()
         print_report(True, setting | ours._asdict() | {"paper": paper and paper._asdict()}, [])
         return 0
     print(f"{args.geometry} on {backend.name}, {method.describe()}, queries: {queries}")

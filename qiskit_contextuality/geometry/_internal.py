@@ -3,6 +3,7 @@
 from ._arrays import ranges, renumber
 from ._atomic import write_atomically
 from ._dependencies import short_dependencies
+from ._fixing import fix_points
 from ._geometry import from_arrays, restricted, system_of
 from ._gf2 import (
     Span,
@@ -36,6 +37,7 @@ __all__ = [
     "context_signs",
     "dependency_basis",
     "dual_basis",
+    "fix_points",
     "flips_of",
     "from_arrays",
     "mask_of",

@@ -1,4 +1,4 @@
-"""Gates for searches over assignments, and the two searches built from them.
+"""Gates for searches over assignments, and the three searches built from them.
 
 Qubits come in the order that each gate states, integers are little-endian, and a point's qubit
 is 1 where the point has the value -1.
@@ -9,7 +9,7 @@ from ._context import ContextParityGate, ContextPhaseGate
 from ._diffusion import DiffusionGate
 from ._oracles import ThresholdOracleGate, ViolationPhaseGate
 from ._popcount import PopcountGate
-from ._search import grover_circuit, quasi_grover_circuit
+from ._search import grover_circuit, qaoa_circuit, quasi_grover_circuit
 
 __all__ = [
     "ContextParityGate",
@@ -21,5 +21,6 @@ __all__ = [
     "ThresholdOracleGate",
     "ViolationPhaseGate",
     "grover_circuit",
+    "qaoa_circuit",
     "quasi_grover_circuit",
 ]

@@ -9,13 +9,14 @@ from ._base import (
     whole_number,
 )
 from ._oracles import checked_geometry, phased_contexts
-from ._search import checked_schedule, search_circuit
+from ._search import checked_schedule, mixer_circuit, search_circuit
 
 __all__ = [
     "ControlledLibraryGate",
     "LibraryGate",
     "checked_geometry",
     "checked_schedule",
+    "mixer_circuit",
     "num_written",
     "phased_contexts",
     "search_circuit",

@@ -1,4 +1,4 @@
-"""The two searches as circuits."""
+"""The three searches as circuits."""
 
 import math
 from collections.abc import Sequence
@@ -66,6 +66,27 @@ def quasi_grover_circuit(
     return _with_spare(circuit, spare_qubits)
 
 
+def qaoa_circuit(geometry: Geometry, schedule: Schedule) -> QuantumCircuit:
+    """Return QAOA for the number of violated contexts, with point i measured into bit i.
+
+    A layer is ``ViolationPhaseGate(geometry, beta)``, and then ``DiffusionGate(1, phase)`` on
+    every point. Positive betas with negative phases favour the low levels.
+
+    Args:
+        geometry: The geometry, with a qubit for each point.
+        schedule: The angles of each layer.
+
+    Example:
+        >>> from qiskit_contextuality import geometries
+        >>> circuit = qaoa_circuit(geometries.doily(), Schedule([0.6, 1.1], [-0.7, -0.4]))
+        >>> circuit.count_ops()["contextuality_diffusion"]
+        30
+    """
+    checked_geometry(geometry)
+    oracles = [[ViolationPhaseGate(geometry, beta)] for beta in checked_schedule(schedule).betas]
+    return mixer_circuit(geometry, oracles, schedule.phases)
+
+
 def checked_schedule(schedule: Schedule) -> Schedule:
     """Return a schedule argument, or raise an error that says how to make one."""
     if not isinstance(schedule, Schedule):
@@ -77,15 +98,35 @@ def search_circuit(
     geometry: Geometry, oracles: Sequence[Gate], phases: Sequence[Angle], *, work: int = 0
 ) -> QuantumCircuit:
     """Return the search that follows each oracle, on the points and work qubits, by a diffusion."""
-    points = QuantumRegister(geometry.num_points, "points")
-    circuit = QuantumCircuit(points, ClassicalRegister(points.size, "c"))
+    circuit = _uniform(geometry)
+    [points] = circuit.qregs
     if work:
         circuit.add_register(QuantumRegister(work, "work"))
-    circuit.h(points)
     for oracle, phase in zip(oracles, phases, strict=True):
         circuit.append(oracle, circuit.qubits)
         circuit.append(DiffusionGate(points.size, phase), points)
     circuit.measure(points, circuit.clbits)
+    return circuit
+
+
+def mixer_circuit(
+    geometry: Geometry, oracles: Sequence[Sequence[Gate]], phases: Sequence[Angle]
+) -> QuantumCircuit:
+    """Return the search that follows each group of oracles by a diffusion of every single point."""
+    circuit = _uniform(geometry)
+    for group, phase in zip(oracles, phases, strict=True):
+        for oracle in group:
+            circuit.append(oracle, circuit.qubits)
+        for qubit in circuit.qubits:
+            circuit.append(DiffusionGate(1, phase), [qubit])
+    circuit.measure(circuit.qubits, circuit.clbits)
+    return circuit
+
+
+def _uniform(geometry: Geometry) -> QuantumCircuit:
+    points = QuantumRegister(geometry.num_points, "points")
+    circuit = QuantumCircuit(points, ClassicalRegister(points.size, "c"))
+    circuit.h(points)
     return circuit
 
 

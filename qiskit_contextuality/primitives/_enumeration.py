@@ -11,15 +11,6 @@ from ..geometry._internal import flips_of, system_of, unpack_rows, walsh_hadamar
 MAX_RANK = 26
 
 
-def check_enumerable(geometry: Geometry) -> None:
-    """Refuse a geometry with too many assignments to list."""
-    if geometry.rank > MAX_RANK:
-        raise ValueError(
-            f"The search needs {geometry.rank} qubits, but LevelSampler lists all assignments and "
-            f"is limited to {MAX_RANK}. Use solve_degree, or the solve command."
-        )
-
-
 class Levels:
     """The assignments of the reduced geometry, grouped by how many contexts they violate."""
 

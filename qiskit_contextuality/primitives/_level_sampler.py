@@ -1,13 +1,14 @@
 """The sampler."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from qiskit.circuit import QuantumCircuit
 from qiskit.primitives import (
     BaseSamplerV2,
-    BitArray,
-    DataBin,
     PrimitiveJob,
     PrimitiveResult,
     SamplerPubLike,
@@ -15,10 +16,16 @@ from qiskit.primitives import (
 )
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 
-from .._methods import method_of_oracle
+from .._methods import LevelMethod, Method, method_of_oracle
+from ..geometry import Geometry
+from ..geometry._internal import Span, mask_of
+from ..library import ViolationPhaseGate
+from ..library._internal import phased_contexts
 from ..schedules._internal import evolve
-from ._enumeration import check_enumerable, levels_of
+from ._enumeration import MAX_RANK, levels_of
+from ._job import SimulationJob
 from ._recognition import RecognizedSearch, recognize
+from ._rotations._sampling import MAX_VARIABLES, Rotation, Tick, sample_rotations
 
 
 class LevelSampler(BaseSamplerV2):
@@ -26,6 +33,7 @@ class LevelSampler(BaseSamplerV2):
 
     This is a **classical simulation**. It lists all 2^rank assignments (rank at most 26), so it
     knows the degree before it draws a shot, and shows only what a noiseless device would do.
+    For QAOA it keeps an amplitude for each of them, in single precision, up to rank 30 and 8 GB.
 
     Args:
         default_shots: The shots of a PUB that names none.
@@ -54,41 +62,61 @@ class LevelSampler(BaseSamplerV2):
         shots = self._default_shots if shots is None else shots
         coerced = [SamplerPub.coerce(pub, shots) for pub in pubs]
         for pub in coerced:
-            if (geometry := recognize(pub.circuit).geometry) is not None:
-                check_enumerable(geometry)
-        job = PrimitiveJob(_run, coerced, np.random.default_rng(self._seeds.spawn(1)[0]))
-        job._submit()
-        return job
+            search = recognize(pub.circuit)
+            if search.geometry is not None:
+                _check_rank(search.geometry.rank, MAX_RANK)
+            _check_rank(len(Span(mask for x, mask, *_ in _terms(search) if not x)), MAX_VARIABLES)
+        simulate = partial(_simulate, np.random.default_rng(self._seeds.spawn(1)[0]))
+        return SimulationJob(coerced, simulate, "classical, by enumeration")
 
 
-def _run(pubs: list[SamplerPub], rng: np.random.Generator) -> PrimitiveResult[SamplerPubResult]:
-    metadata = {"version": 2, "simulation": "classical, by enumeration"}
-    return PrimitiveResult([_run_pub(pub, rng) for pub in pubs], metadata=metadata)
+def check_samplable(geometry: Geometry, method: Method) -> None:
+    """Refuse a search with too many assignments to list."""
+    _check_rank(geometry.rank, MAX_RANK if isinstance(method, LevelMethod) else MAX_VARIABLES)
 
 
-def _run_pub(pub: SamplerPub, rng: np.random.Generator) -> SamplerPubResult:
-    circuit = pub.circuit
-    registers = {
-        register: np.zeros((*pub.shape, pub.shots, register.size), dtype=bool)
-        for register in circuit.cregs
-    }
-    for index in np.ndindex(pub.shape):
-        search = recognize(
-            pub.parameter_values.bind(circuit, index) if circuit.parameters else circuit
+def _check_rank(rank: int, limit: int) -> None:
+    if rank > limit:
+        other = "method='qaoa', " if rank <= MAX_VARIABLES else ""
+        raise ValueError(
+            f"The search needs {rank} qubits, but LevelSampler lists all assignments and is "
+            f"limited to {limit}. Use {other}solve_degree, or the solve command."
         )
-        columns = dict(zip(search.points, _sample(search, pub.shots, rng).T, strict=True))
-        for register, bits in registers.items():
-            for position, clbit in enumerate(register):
-                bits[index][:, position] = columns.get(search.measured.get(clbit), False)
-    data = {
-        register.name: BitArray.from_bool_array(bits, order="little")
-        for register, bits in registers.items()
-    }
-    metadata = {"shots": pub.shots, "circuit_metadata": circuit.metadata}
-    return SamplerPubResult(DataBin(**data, shape=pub.shape), metadata=metadata)
 
 
-def _sample(search: RecognizedSearch, shots: int, rng: np.random.Generator) -> NDArray[np.bool_]:
+def _simulate(
+    rng: np.random.Generator, circuit: QuantumCircuit, shots: int, tick: Tick
+) -> NDArray[np.bool_]:
+    search = recognize(circuit)
+    if search.local:
+        rotations = [
+            Rotation(x, mask, sign * float(angle)) for x, mask, sign, angle in _terms(search)
+        ]
+        unchanged = np.broadcast_to(False, (shots, len(rotations)))
+        values = sample_rotations(rotations, len(search.points), unchanged, rng, tick)
+    else:
+        values = _sample_levels(search, shots, rng)
+        tick(1.0)
+    columns = dict(zip(search.points, values.T, strict=True))
+    bits = np.zeros((shots, circuit.num_clbits), dtype=bool)
+    for position, clbit in enumerate(circuit.clbits):
+        bits[:, position] = columns.get(search.measured.get(clbit), False)
+    return bits
+
+
+def _terms(search: RecognizedSearch) -> Iterator[tuple[bool, int, int, Any]]:
+    """Yield QAOA's rotations: whether about X, the points, and a sign for the gate's angle."""
+    for gate, points in search.local:
+        if isinstance(gate, ViolationPhaseGate):
+            for context, sign in phased_contexts(gate):
+                yield False, mask_of(points[point] for point in context), sign, gate.params[0]
+        else:
+            yield True, mask_of(points), -1, gate.params[0]
+
+
+def _sample_levels(
+    search: RecognizedSearch, shots: int, rng: np.random.Generator
+) -> NDArray[np.bool_]:
     if search.geometry is None:
         return rng.integers(2, size=(shots, len(search.points))) == 1
     levels = levels_of(search.geometry)

@@ -4,17 +4,22 @@ from ._blind import MAX_SEARCH_CONTEXTS, possible_levels
 from ._design import MAX_QUERIES
 from ._evolution import Amplitudes, Floats, evolve, phase_oracles, threshold_oracles
 from ._optimizer import greedy_payoffs, one_thread, optimize
+from ._qaoa import blind_angles, qaoa_shares, unentangled_shares, varied
 
 __all__ = [
     "MAX_QUERIES",
     "MAX_SEARCH_CONTEXTS",
     "Amplitudes",
     "Floats",
+    "blind_angles",
     "evolve",
     "greedy_payoffs",
     "one_thread",
     "optimize",
     "phase_oracles",
     "possible_levels",
+    "qaoa_shares",
     "threshold_oracles",
+    "unentangled_shares",
+    "varied",
 ]

@@ -12,11 +12,12 @@ _FORMAT_VERSION = 1
 
 @dataclass(frozen=True, init=False)
 class Schedule:
-    """The angles of a quasi-Grover search: an oracle angle and a diffusion phase per query.
+    """The angles of a quasi-Grover search or of QAOA: an oracle angle and a phase per query.
 
     Args:
         betas: The phase that each query gives to a violated context.
-        phases: The phase that each diffusion gives to the uniform state. The default is π.
+        phases: The phase that each diffusion gives to the uniform state, which in QAOA is that
+            of each qubit by itself. The default is π.
 
     Example:
         >>> schedule = Schedule([0.5, 1.0, 1.5])

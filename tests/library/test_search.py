@@ -1,13 +1,16 @@
+from functools import reduce
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from qiskit import transpile
 from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.quantum_info import Statevector
 from qiskit_aer import AerSimulator
 
 from qiskit_contextuality import Schedule, geometries, schedules
-from qiskit_contextuality.library import grover_circuit, quasi_grover_circuit
+from qiskit_contextuality.library import grover_circuit, qaoa_circuit, quasi_grover_circuit
 from tests.support import all_levels, angles, level_shares, small_geometries
 
 
@@ -73,3 +76,23 @@ def test_the_papers_counter_is_refused_where_it_explodes():
 def test_a_list_is_no_schedule():
     with pytest.raises(TypeError, match=r"Schedule\(betas\)"):
         quasi_grover_circuit(geometries.grid(), [0.5])
+
+
+@given(small_geometries(), st.lists(st.tuples(angles, angles), max_size=3))
+def test_qaoa_is_the_product_of_its_matrices(geometry, layers):
+    levels = all_levels(geometry)
+    state = np.full(len(levels), len(levels) ** -0.5, dtype=complex)
+    for beta, phase in layers:
+        mixer = np.eye(2) + (np.exp(1j * phase) - 1) / 2
+        state = reduce(np.kron, [mixer] * geometry.num_points) @ (
+            np.exp(1j * beta * levels) * state
+        )
+    schedule = Schedule([beta for beta, _ in layers], [phase for _, phase in layers])
+    circuit = qaoa_circuit(geometry, schedule)
+    measured = [
+        (circuit.find_bit(i.qubits[0]).index, circuit.find_bit(i.clbits[0]).index)
+        for i in circuit.get_instructions("measure")
+    ]
+    assert measured == [(point, point) for point in range(geometry.num_points)]
+    circuit.remove_final_measurements()
+    np.testing.assert_allclose(Statevector(circuit).data, state, atol=1e-9)

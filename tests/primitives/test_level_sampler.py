@@ -3,8 +3,9 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 from qiskit.primitives import BaseSamplerV2
+from qiskit.quantum_info import Statevector
 from qiskit_aer import AerSimulator
-from scipy.stats import chi2_contingency
+from scipy.stats import chi2_contingency, chisquare
 
 from qiskit_contextuality import LevelSampler, Schedule, geometries, schedules
 from qiskit_contextuality.classical import violation_distribution
@@ -12,6 +13,7 @@ from qiskit_contextuality.library import (
     DiffusionGate,
     ViolationPhaseGate,
     grover_circuit,
+    qaoa_circuit,
     quasi_grover_circuit,
 )
 from tests.geometry.oracles import random_geometry
@@ -110,3 +112,28 @@ def test_spare_qubits_are_idle(build):
     assert build(reference=True, spare_qubits=2).num_qubits == reference.num_qubits + 2
     with pytest.raises(ValueError, match="spare_qubits must be at least 0"):
         build(spare_qubits=-1)
+
+
+@pytest.mark.parametrize(
+    "geometry", [GRID, random_geometry(6, 9, 1, (1, 2, 4)), random_geometry(7, 3, 2)]
+)
+def test_qaoa_agrees_with_the_state_vector(geometry):
+    circuit = qaoa_circuit(geometry, Schedule([0.5, 1.1], [-0.9, -0.4]))
+    exact = Statevector(circuit.remove_final_measurements(inplace=False)).probabilities()
+    counts = np.zeros(len(exact))
+    for outcome, count in sample(circuit, 50_000).get_int_counts().items():
+        counts[outcome] = count
+    common = exact > 1e-4
+    assert counts[~common].sum() < 20 + 100_000 * exact[~common].sum()
+    expected = exact[common] / exact[common].sum() * counts[common].sum()
+    assert chisquare(counts[common], expected).pvalue > 1e-4
+
+
+def test_qaoa_beyond_the_limit_or_mixed_with_a_diffusion_is_refused():
+    with pytest.raises(ValueError, match=r"needs 56 qubits.*limited to 30"):
+        sample(qaoa_circuit(geometries.from_name("W(5,2)"), Schedule([0.3], [-0.5])), 1)
+    mixed = qaoa_circuit(GRID, Schedule([0.3], [-0.5])).remove_final_measurements(inplace=False)
+    mixed.append(DiffusionGate(9), range(9))
+    mixed.measure_all()
+    with pytest.raises(ValueError, match="among one-qubit diffusions"):
+        sample(mixed, 1)

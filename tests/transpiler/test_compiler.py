@@ -1,7 +1,10 @@
+import copy
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from qiskit import QuantumCircuit
 from qiskit.providers.basic_provider import BasicSimulator
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Statevector
@@ -10,8 +13,10 @@ from qiskit_aer import AerSimulator
 from qiskit_ibm_runtime.fake_provider import FakeBrisbane, FakeFractionalBackend, FakeGuadalupeV2
 
 from qiskit_contextuality import Schedule, geometries, schedules
+from qiskit_contextuality._methods import Qaoa
 from qiskit_contextuality.experiments._running._rehearsal import without_idle_qubits
-from qiskit_contextuality.library import grover_circuit, quasi_grover_circuit
+from qiskit_contextuality.geometry._internal import fix_points
+from qiskit_contextuality.library import grover_circuit, qaoa_circuit, quasi_grover_circuit
 from qiskit_contextuality.transpiler import compile_search
 from qiskit_contextuality.transpiler._search._compiled import active_qubits
 from tests.geometry.oracles import random_geometry
@@ -75,6 +80,59 @@ def check(geometry, backend, schedule=None, threshold=None, **options):
 )
 def test_every_kind_of_target(make, search):
     check(geometries.pentagram(), make(), **search)
+
+
+def check_qaoa(geometry, backend, schedule):
+    """The search is QAOA on the points that are not fixed, and its control drops wider terms."""
+    search = compile_search(geometry, backend, method="qaoa", schedule=schedule)
+    assert_native(search.circuit, backend)
+    fixed = fix_points(geometry).geometry
+    expected = level_shares(qaoa_circuit(fixed, schedule), fixed)
+    np.testing.assert_allclose(
+        exact_shares(search, geometry, np.random.default_rng(1)), expected, atol=1e-6
+    )
+
+    product = QuantumCircuit(fixed.num_points)
+    product.h(product.qubits)
+    for beta, phase in zip(schedule.betas, schedule.phases, strict=True):
+        for context, sign in zip(fixed.contexts, fixed.signs, strict=True):
+            if len(context) == 1:
+                product.p(sign * beta, context)
+        product.rx(-phase, product.qubits)
+    control = copy.copy(search)
+    control._angles = Qaoa().control_angles(schedule)
+    np.testing.assert_allclose(
+        exact_shares(control, geometry), level_shares(product, fixed), atol=1e-6
+    )
+    gates = [search._bind(each._angles, None)[0].data for each in (search, control)]
+    assert all((a.name, a.qubits) == (b.name, b.qubits) for a, b in zip(*gates, strict=True))
+    return search
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        AerSimulator,
+        BasicSimulator,
+        FakeBrisbane,
+        lambda: generic(["cz", "rz", "sx", "x", "rx", "rzz"], CouplingMap.from_grid(3, 3)),
+        lambda: generic(["cx", "u"], CouplingMap.from_ring(8)),
+    ],
+)
+def test_qaoa_on_every_kind_of_target(make):
+    check_qaoa(GRID, make(), Schedule([0.4, 0.7, 1.1], [-1.0, -0.8, -0.3]))
+
+
+@settings(max_examples=8)
+@given(small_geometries(6, 8), st.lists(st.tuples(angles, angles), max_size=3))
+def test_random_qaoa(geometry, layers):
+    schedule = Schedule([beta for beta, _ in layers], [phase for _, phase in layers])
+    assert check_qaoa(geometry, GUADALUPE, schedule).width == geometry.rank
+
+
+def test_qaoa_in_several_tables():
+    geometry = random_geometry(10, 25, seed=1, sizes=(1, 2, 3, 5))
+    assert check_qaoa(geometry, AerSimulator(), TWO_QUERIES).circuit.count_ops()["diagonal"] > 2
 
 
 def test_fractional_target_without_room_for_an_ancilla():

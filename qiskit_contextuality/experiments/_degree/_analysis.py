@@ -10,7 +10,7 @@ from .._running._data import stored_geometry
 from ._evidence import Evidence
 from ._figures import plot_bounds, plot_levels
 from ._rounds import read_rounds, witnessing_levels
-from ._statistics import fresh_comparison
+from ._statistics import FEW_HITS, at_least, fresh_comparison
 
 
 class ContextualityDegreeAnalysis(BaseAnalysis):
@@ -41,15 +41,21 @@ class ContextualityDegreeAnalysis(BaseAnalysis):
         witness = min(rounds, key=lambda each: each.best).witness
         violated = geometry.violated_contexts(witness)
         degree = len(violated)
-        comparison = fresh_comparison(rounds, witnessing_levels(geometry, degree))
+        levels = witnessing_levels(geometry, degree)
+        comparison = fresh_comparison(rounds, levels)
+        level = self.options.significance_level
         if comparison is None:
             success = control = amplification = ufloat(math.nan, math.nan)
-            p_value, shots = 1.0, 0
+            p_value, shots, limit, control_hits = 1.0, 0, math.nan, 0
         else:
             success, control = map(comparison.share, (comparison.amplified, comparison.control))
             amplification, p_value = comparison.amplification(), comparison.p_value()
             shots = int(comparison.amplified.sum())
-        significant = p_value < self.options.significance_level
+            limit, control_hits = (
+                comparison.lower_limit(level),
+                round(control.n * comparison.control.sum()),
+            )
+        significant = p_value < level
         ran_on = metadata["ran_on"]
         results = [
             AnalysisResultData(
@@ -66,7 +72,7 @@ class ContextualityDegreeAnalysis(BaseAnalysis):
                 },
             ),
             AnalysisResultData("success_probability", success, extra={"shots": shots}),
-            AnalysisResultData("control_probability", control),
+            AnalysisResultData("control_probability", control, extra={"hits": control_hits}),
             AnalysisResultData(
                 "amplification",
                 amplification,
@@ -74,26 +80,32 @@ class ContextualityDegreeAnalysis(BaseAnalysis):
                 extra={
                     "p_value": p_value,
                     "significant": significant,
-                    "significance_level": self.options.significance_level,
+                    "significance_level": level,
+                    "lower_limit": limit,
                     "ran_on": ran_on,
-                    "verdict": _verdict(significant, shots > 0, control.n == 0, ran_on),
+                    "verdict": _verdict(significant, shots > 0, ran_on)
+                    + _few_hits(significant, control_hits, limit, level),
                 },
             ),
         ]
         if not self.options.plot:
             return results, []
         return results, [
-            plot_levels(comparison, rounds[-1], degree, ran_on),
+            plot_levels(comparison, rounds[-1], levels, degree, ran_on),
             plot_bounds(rounds, lower_bound),
         ]
 
 
-def _verdict(significant: bool, tested: bool, control_missed: bool, ran_on: str) -> str:
+def _few_hits(significant: bool, hits: int, limit: float, level: float) -> str:
+    if not significant or hits >= FEW_HITS:
+        return ""
+    reached = {0: "never reached it", 1: "reached it once"}.get(hits, f"reached it {hits} times")
+    return f" The control {reached}, so the ratio is only known to be {at_least(limit, level)}."
+
+
+def _verdict(significant: bool, tested: bool, ran_on: str) -> str:
     if significant:
-        floor = (
-            " The control never reached it, so the ratio counts one hit." if control_missed else ""
-        )
-        return f"The search amplified the best level significantly, on {ran_on}.{floor}"
+        return f"The search amplified the best level significantly, on {ran_on}."
     reason = (
         "the search reached the best level no more often than its control, within errors"
         if tested

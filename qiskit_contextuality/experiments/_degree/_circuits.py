@@ -1,6 +1,5 @@
 """From the plan of a round to its circuits."""
 
-import math
 from functools import cache, cached_property
 
 import numpy as np
@@ -8,7 +7,8 @@ from qiskit.circuit import QuantumCircuit
 
 from ..._methods import Method, QuasiGrover
 from ...geometry._internal import system_of
-from ...schedules._internal import Floats
+from ...schedules import Schedule
+from ...schedules._internal import Floats, varied
 from ...transpiler._internal import Compiler, Template, uncompiled
 from ._budget import OFFSETS
 from ._half_space import HalfSpace
@@ -18,7 +18,6 @@ from ._rounds import Plan
 _MOST_WORK = 1 << 27
 # A noiseless simulation needs no offsets, so it gets as many as fit in this much.
 _WORK_FOR_OFFSETS = 1 << 19
-_LEVEL_SAMPLER_WORK = 1 << 17
 _MAX_QUERIES = 300
 _MAX_FALLBACK_WIDTH = 20
 
@@ -49,21 +48,29 @@ class SearchCircuits:
 
     def compile(self, plan: Plan, shares: Floats) -> tuple[Template, Floats]:
         """Return a plan's search, and the share of its shots that the model puts at each level."""
-        half = self._half if plan.method.halves else None
+        method, geometry = plan.method, self._geometry
+        half = self._half if method.halves else None
         if half and (schedule := half.equivalent(plan.schedule, shares)):
-            search = self._compiled(plan.method, schedule.phases, half)
-            return search, half.tilt * plan.predicted(shares, search.fidelity)
-        search = self._compiled(plan.method, plan.schedule.phases, None)
-        return search, plan.predicted(shares, search.fidelity)
+            search, tilt = self._compiled(method, method.built_in_phases(schedule), half), half.tilt
+        else:
+            search = self._compiled(method, method.built_in_phases(plan.schedule), None)
+            tilt = np.ones_like(shares)
+        return search, tilt * method.predicted(geometry, shares, plan.schedule, search.fidelity)
 
     def fidelity(self, method: Method, queries: int) -> float:
-        """Estimate the fidelity of so many queries, from that of one."""
+        """Estimate the fidelity of so many queries, from that of one or two."""
         if self.noiseless:
             return 1.0
-        half = self._half if method.halves else None
-        search = self._compiled(method.typical(self._geometry), (math.pi,), half)
-        readout = search.readout_fidelity
-        return readout * (search.fidelity / readout) ** queries
+        method, half = method.typical(self._geometry), self._half if method.halves else None
+
+        def compiled(count: int) -> Template:
+            return self._compiled(method, method.built_in_phases(Schedule([0.0] * count)), half)
+
+        one = compiled(1)
+        if method.cheaper_first_query:
+            later = compiled(2).fidelity / one.fidelity if one.fidelity else 0.0
+            return one.fidelity * min(later, 1) ** (queries - 1)
+        return one.readout_fidelity * (one.fidelity / one.readout_fidelity) ** queries
 
     def can_fall_back(self, method: Method) -> bool:
         """Say whether a search may turn to this wider and deeper method."""
@@ -82,7 +89,7 @@ class SearchCircuits:
         if not self.noiseless:
             return OFFSETS
         width = plan.method.width(self._geometry)
-        work = _LEVEL_SAMPLER_WORK if self._by_levels else 1 << width
+        work = plan.method.sampling_work(self._geometry) if self._by_levels else 1 << width
         return min(max(_WORK_FOR_OFFSETS // (work * max(len(plan.schedule), 1)), 1), OFFSETS)
 
     def pairs(
@@ -95,17 +102,23 @@ class SearchCircuits:
             "fidelity": search.fidelity,
             "predicted": predicted.round(5).tolist(),
         }
-        # Without noise a control is uniform however long it is, so a costly search that will not
-        # give the verdict makes do with one of no queries.
+        # Without noise a uniform control is the same at any length, so a costly search that will
+        # not give the verdict makes do with one of no queries.
         costly = self.noiseless and not self._by_levels and count == 1
-        skips = costly and plan.purpose in ("search", "fallback", "refine")
+        skips = (
+            costly
+            and plan.method.has_uniform_control
+            and plan.purpose in ("search", "fallback", "refine")
+        )
         blank = self._compiled(QuasiGrover(), (), None) if skips else search
-        arms = {
-            False: (search, plan.method.angles(plan.schedule)),
-            True: (blank, plan.method.control_angles(plan.schedule)),
-        }
         circuits = []
         for pair, seed in enumerate(rng.integers(2**63, size=count)):
+            change = plan.variation(pair)
+            schedule = plan.schedule if change is None else varied(plan.schedule, change)
+            arms = {
+                False: (search, plan.method.angles(schedule)),
+                True: (blank, plan.method.control_angles(schedule)),
+            }
             # Taking turns to go first keeps a drifting device from favouring either.
             for control in (False, True) if pair % 2 == 0 else (True, False):
                 arm, angles = arms[control]
@@ -115,6 +128,7 @@ class SearchCircuits:
                     "control": control,
                     "offset": f"{offset:x}",
                     "point_flips": [f"{mask:x}" for mask in arm.point_flips],
+                    **({} if change is None else {"variation": change}),
                 }
                 circuits.append(circuit)
         return circuits

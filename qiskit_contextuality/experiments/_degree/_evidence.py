@@ -50,9 +50,11 @@ class Evidence:
     @cached_property
     def shares(self) -> Floats:
         """The share of each level: the prior, updated by the shots as Poisson counts."""
-        if not self.rounds:
+        if not self._by_level:
             return self._prior
-        controls = self._balanced(np.vstack([each.control for each in self.rounds]).sum(axis=0))
+        controls = self._balanced(
+            np.vstack([each.control for each, _ in self._by_level]).sum(axis=0)
+        )
         seen = self.sightings > 0
         prior = np.where(seen, np.maximum(self._prior, self.least_share), self._prior)
         rare = np.maximum(prior * controls.sum(), controls) < _RARE
@@ -62,8 +64,8 @@ class Evidence:
         counts = controls + _PRIOR_SIGHTINGS * (prior > 0)
         shots = controls.sum() + _PRIOR_SIGHTINGS / np.maximum(prior, 1e-300)
         shares = prior
-        for each in self.rounds:
-            gains = each.plan.noisy_gains(shares, each.fidelity)
+        for each, method in self._by_level:
+            gains = method.gains(shares, each.plan.schedule, each.fidelity)
             # A suppressed level tells of the model's faults, and a saturated one of nothing.
             telling = rare & (gains > 2) & (self._folded(gains * shares) < 0.3)
             hits, size = each.amplified.sum(axis=0), each.amplified.sum()
@@ -95,10 +97,14 @@ class Evidence:
             shares[witnessing_levels(self.geometry, level)] = 0
         return shares / shares.sum()
 
+    def _predicted(self, finished: Round, shares: Floats) -> Floats:
+        plan = finished.plan
+        return plan.method.predicted(self.geometry, shares, plan.schedule, finished.fidelity)
+
     def fits_model(self, finished: Round) -> bool:
         """Say whether a round's amplified shots look as the model says they should."""
         observed = self._balanced(finished.amplified.sum(axis=0))
-        expected = finished.plan.predicted(self.shares, finished.fidelity)
+        expected = self._predicted(finished, self.shares)
         shot_noise = np.sqrt(expected / observed.sum()).sum() / 2
         misfit = np.abs(observed / observed.sum() - expected).sum() / 2
         return bool(misfit <= shot_noise + _TOLERATED_MISFIT)
@@ -117,12 +123,15 @@ class Evidence:
         """
         mirrors = 1 if system_of(self.geometry).mirror is None else 2
         by_controls = math.prod(
-            (1 - each.distinct_controls * self.least_share) ** mirrors for each in self.rounds
+            (1 - each.distinct_controls * self.least_share) ** mirrors for each, _ in self._by_level
         )
         exponents = np.zeros(self.geometry.num_contexts + 1)
         for each, method in self._by_level:
             if method.trusts_model and self.fits_model(each):
-                hit = self._folded(each.plan.gains(self.known_shares)) * self.least_share
+                hit = (
+                    self._folded(method.gains(self.known_shares, each.plan.schedule))
+                    * self.least_share
+                )
                 exponents += trust * each.fidelity * each.amplified.sum() * np.minimum(hit, 1)
         by_thresholds = self._missed_by_thresholds(trust)
         return {
@@ -144,24 +153,25 @@ class Evidence:
         )
         # Where a search overshoots, the better assignments are many, and the controls see more
         # than the one that is allowed for elsewhere.
-        tried = sum(each.distinct_controls for each in self.rounds)
+        tried = sum(each.distinct_controls for each, _ in self._by_level)
         return math.exp(-np.min(exponents + tried * (np.sin(angles) ** 2 - self.least_share)))
 
     def confidence(self) -> float:
         """Return the chance that a lower level, had there been one, would have shown itself.
 
         Amplified shots count only as far as a confirming round showed that amplification works.
+        QAOA's count for nothing, since it may never reach some assignments.
         """
         trust = 0.0
-        if self.rounds and (last := self.rounds[-1]).plan.purpose == "confirm":
+        if self._by_level and (last := self.rounds[-1]).plan.purpose == "confirm":
             levels = witnessing_levels(self.geometry, self.best)
             chance = self.known_shares[levels].sum()
-            promised = last.plan.predicted(self.known_shares, last.fidelity)[levels].sum() - chance
+            promised = self._predicted(last, self.known_shares)[levels].sum() - chance
             hits, shots = last.amplified[:, levels].sum(), last.amplified.sum()
             delivered = (hits - math.sqrt(hits * (1 - hits / shots))) / shots - chance
             if promised > 2 * math.sqrt(chance / shots):
                 trust = float(np.clip(delivered / promised, 0, 1))
-        return 1 - max(self.miss_chances(trust).values(), default=0.0)
+        return 1.0 - max(self.miss_chances(trust).values(), default=0.0)
 
 
 @lru_cache(maxsize=8)

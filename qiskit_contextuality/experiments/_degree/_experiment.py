@@ -13,7 +13,7 @@ from ...classical._internal import cheap_lower_bound
 from ...geometry import Geometry
 from ...library._internal import checked_geometry
 from ...primitives import LevelSampler
-from ...primitives._internal import check_enumerable
+from ...primitives._internal import check_samplable
 from ...schedules import Schedule
 from ...transpiler._internal import Compiler, check_size
 from .._running._base import SampledExperiment
@@ -39,12 +39,13 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
         geometry: The geometry, of at most 1,000 contexts.
         physical_qubits: The only qubits to use. By default the best are picked.
         backend: The backend, if it is not given to :meth:`run`.
-        method: ``"quasi_grover"``, the default, or ``"grover"``, which ``threshold`` implies.
+        method: ``"quasi_grover"``, the default, ``"grover"``, which ``threshold`` implies, or
+            ``"qaoa"``, which withstands the most noise but can rule out no level.
         seed: Fixes the offsets, the policy's choices and a simulator's shots.
-        schedule: Pins a single quasi-Grover round.
+        schedule: Pins a single round of quasi-Grover or of QAOA.
         threshold: With ``queries``, pins a single Grover round. If ``method="quasi_grover"``
             is given too, the round has the blind schedule for that level instead.
-        queries: The number of queries of that round.
+        queries: The number of queries of that round. Alone, it pins QAOA with blind angles.
         shots: The amplified shots of a round (1,024), over all offsets. The control has as many.
         max_rounds: The most rounds (20).
         max_shots: The most shots of the whole run, controls included.
@@ -126,6 +127,10 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
                 "it alone, or pin one round with schedule=, or with threshold= and queries=."
             )
 
+    @property
+    def _other_remedy(self) -> str:
+        return chosen_method(self._method).other_remedy
+
     def _own_metadata(self) -> dict[str, Any]:
         pinned = self._pinned
         return {
@@ -149,7 +154,7 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
         if not submitter.by_levels:
             compiler.check(method)
         elif to_run:
-            check_enumerable(self.geometry)
+            check_samplable(self.geometry, method)
         check_size(self.geometry)
         options, lower_bound = self.experiment_options, _lower_bound(self.geometry)
         return DegreePlanner(

@@ -10,9 +10,15 @@ from .._reporting._canvas import BLUE, GRAY, INK, RED, canvas, finished
 from ._rounds import Round
 from ._statistics import Comparison, share_with_error
 
+_GOLD = "#FFB000"
+# A smaller success would vanish beside the other bars, on a linear axis.
+_VISIBLE_SHARE = 0.03
 
-def plot_levels(comparison: Comparison | None, last: Round, degree: int, ran_on: str) -> FigureData:
-    """Plot the share of shots at each level: amplified, control and predicted."""
+
+def plot_levels(
+    comparison: Comparison | None, last: Round, successes: list[int], degree: int, ran_on: str
+) -> FigureData:
+    """Plot the share of shots at each level, and shade the levels that count as success."""
     source = comparison.source if comparison else last
     shown = comparison or last
     figure, axes = canvas("Violated contexts ℓ", "Share of shots")
@@ -34,11 +40,17 @@ def plot_levels(comparison: Comparison | None, last: Round, degree: int, ran_on:
         ms=4,
         label="predicted blind",
     )
+    for level in successes:
+        name = "counts as success" if level == successes[0] else None
+        axes.axvspan(level - 0.5, level + 0.5, color=_GOLD, alpha=0.25, lw=0, zorder=0, label=name)
     occupied = np.flatnonzero((shown.amplified + shown.control).any(axis=0))
-    axes.set_xlim(min(occupied[0], degree) - 1.5, occupied[-1] + 1.5)
+    axes.set_xlim(min(occupied[0], degree) - 1.5, max(occupied[-1], *successes) + 1.5)
     axes.xaxis.set_major_locator(MaxNLocator(nbins=16, integer=True))
     queries = len(source.plan.schedule)
     title = f"d ≤ {degree}: {queries} quer{'y' if queries == 1 else 'ies'} on {ran_on}"
+    if shown.amplified[:, successes].sum() < _VISIBLE_SHARE * shown.amplified.sum():
+        axes.set_yscale("log")
+        axes.set_ylim(0.5 / shown.amplified.sum(), 1)
     return finished(figure, axes, title, "levels")
 
 

@@ -7,7 +7,7 @@ import warnings
 import numpy as np
 from qiskit.providers import Options
 
-from ..._methods import LevelMethod, Method
+from ..._methods import LevelMethod, Method, Qaoa
 from ...transpiler._internal import Compiler
 from .._running._base import warn_without_signal
 from .._running._checkpoint import RunState
@@ -19,10 +19,9 @@ from ._circuits import SearchCircuits
 from ._evidence import Evidence
 from ._policy import Policy
 from ._rounds import Plan, Round, read_rounds, witnessing_levels
+from ._tuning import TuningPolicy
 
 logger = logging.getLogger(__name__)
-
-_SLOW_NOISY_WIDTH = 18
 
 
 class DegreePlanner:
@@ -47,16 +46,23 @@ class DegreePlanner:
         self._circuits = SearchCircuits(
             compiler, by_levels=submitter.by_levels, may_halve=not pinned
         )
-        assert isinstance(method, LevelMethod)
-        self._policy = Policy(
-            method,
-            self._circuits.can_fall_back(method.fallback),
-            self._budget.shots,
-            self._circuits.fidelity,
-            options.confidence,
-            options.max_queries or self._circuits.max_queries(method),
-        )
+        self._method, self._policy = method, self._policy_for(method, options)
         self._rounds: list[Round] = []
+
+    def _policy_for(self, method: Method, options: Options) -> Policy | TuningPolicy:
+        circuits, shots = self._circuits, self._budget.shots
+        max_queries = options.max_queries or circuits.max_queries(method)
+        if isinstance(method, LevelMethod):
+            may_fall_back = circuits.can_fall_back(method.fallback)
+            return Policy(
+                method, may_fall_back, shots, circuits.fidelity, options.confidence, max_queries
+            )
+        assert isinstance(method, Qaoa)
+
+        def pairs(plan: Plan) -> int:
+            return self._budget.split(circuits.offsets(plan))[0]
+
+        return TuningPolicy(method, circuits.fidelity, pairs, max_queries)
 
     def next_batch(self, state: RunState) -> Batch | str:
         """Return the next round's circuits, or the reason to stop."""
@@ -88,14 +94,14 @@ class DegreePlanner:
             return "pinned round"
         if evidence.best == self._lower_bound:
             return "proven"
-        if not self._policy.doubtful_levels(evidence):
-            return "no lower level found"
+        if conclusion := self._policy.conclusion(evidence):
+            return conclusion
         return "max_rounds" if len(evidence.rounds) >= self._budget.max_rounds else "max_shots"
 
     def _warn(self) -> None:
         estimate = self.estimate()
-        warn_without_signal(estimate)
-        if self._submitter.sampler is None and estimate.width > _SLOW_NOISY_WIDTH:
+        warn_without_signal(estimate, self._method.other_remedy)
+        if self._submitter.sampler is None and estimate.width > self._method.quick_noisy_width:
             warnings.warn(
                 f"A noisy simulation of {estimate.width} qubits takes seconds for every shot. "
                 "A dry run predicts the outcome at once.",
@@ -109,7 +115,8 @@ class DegreePlanner:
         template, predicted = self._circuits.compile(plan, evidence.shares)
         search = template.search(plan.method.angles(plan.schedule))
         levels = witnessing_levels(self._geometry, evidence.expected_degree)
-        chance, success = (float(each[levels].sum()) for each in (evidence.shares, predicted))
+        control = plan.method.predicted_control(self._geometry, evidence.shares, plan.schedule)
+        chance, success = (float(each[levels].sum()) for each in (control, predicted))
         variance = max(success * (1 - success) + chance * (1 - chance), 0) / self._budget.shots
         rounds = self._budget.rounds_left(0, 0)
         jobs, shots = rounds * self._budget.jobs_per_round, rounds * self._budget.round_cost

@@ -1,4 +1,4 @@
-"""What to try next, given the rounds so far. It knows nothing of jobs or circuits."""
+"""What the paper's searches try next, given the rounds so far."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -59,6 +59,10 @@ class Policy:
             if 2 * len(probe.schedule) < len(plan.schedule):
                 return probe
         return plan
+
+    def conclusion(self, evidence: Evidence) -> str | None:
+        """Say why the search may end, if it may."""
+        return None if self.doubtful_levels(evidence) else "no lower level found"
 
     def doubtful_levels(self, evidence: Evidence) -> list[int]:
         """Return the levels below the best that the shots so far could too easily have missed."""

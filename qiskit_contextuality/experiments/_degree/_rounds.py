@@ -1,8 +1,9 @@
 """Rounds of the search: what was planned, and what its shots show when recounted."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, product
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,10 @@ from ...schedules import Schedule
 from ...schedules._internal import Floats
 
 _SHOTS_AT_ONCE = 4096
+#: How far a tuning round varies the height and slope of the betas, and those of the phases.
+TUNING_STEPS = np.array([0.12, 0.35, 0.12, 0.35])
+# All their signs. The first eight vary any three of them independently, and so do the last eight.
+_TUNING_SIGNS = np.array(sorted(product((1, -1), repeat=4), key=math.prod))
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,8 @@ class Plan:
 
     Attributes:
         purpose: "search" or "fallback" to find a lower level, "refine" to learn the share
-            of the best one, "confirm" to measure its amplification, or "pinned" by the user.
+            of the best one, "confirm" to measure its amplification, "tune" to search with other
+            angles in each pair of circuits, or "pinned" by the user.
         target: The level aimed at, if one is known.
         method: The method, with its oracle set for this round.
         schedule: The oracle angles and mixer phases.
@@ -40,17 +46,13 @@ class Plan:
             state["method"] = stored_method({"threshold": state.pop("threshold")})
         vars(self).update(state)
 
-    def gains(self, shares: Floats) -> Floats:
-        """Return how many times likelier than by chance each level is, without noise."""
-        return self.method.gains(shares, self.schedule)
-
-    def noisy_gains(self, shares: Floats, fidelity: float) -> Floats:
-        """Return the gains if every faulty shot is uniformly random."""
-        return fidelity * self.gains(shares) + 1 - fidelity
-
-    def predicted(self, shares: Floats, fidelity: float) -> Floats:
-        """Return the share of each level under noise."""
-        return shares * self.noisy_gains(shares, fidelity)
+    def variation(self, pair: int) -> list[float] | None:
+        """Return the change that a pair of circuits makes to the angles, if it makes one."""
+        if self.purpose != "tune":
+            return None
+        # A single layer has no slopes.
+        steps = TUNING_STEPS * np.tile([1, len(self.schedule) > 1], 2)
+        return (steps * _TUNING_SIGNS[pair % len(_TUNING_SIGNS)]).tolist()
 
     def as_metadata(self) -> dict[str, Any]:
         """Return the plan in plain JSON."""
@@ -76,6 +78,8 @@ class Round:
     distinct_controls: int
     best: int
     witness: list[int]
+    #: For each pair, the change that it made to the plan's angles.
+    variations: Floats
 
 
 def witnessing_levels(geometry: Geometry, level: int) -> list[int]:
@@ -99,10 +103,12 @@ def _read(geometry: Geometry, data: list[dict[str, Any]]) -> Round:
     first, size = data[0]["metadata"], geometry.num_contexts
     pairs = sorted({datum["metadata"]["pair"] for datum in data})
     histograms = np.zeros((2, len(pairs), size + 1), dtype=np.int64)
+    variations = np.zeros((len(pairs), len(TUNING_STEPS)))
     tried: set[int] = set()
     best, witness = size + 1, np.zeros(0, dtype=bool)
     for datum in data:
         metadata = datum["metadata"]
+        variations[pairs.index(metadata["pair"])] = metadata.get("variation", 0)
         masks = [int(mask, 16) for mask in metadata["point_flips"]]
         point_flips = unpack_rows(masks, geometry.num_points)
         offset = int(metadata["offset"], 16)
@@ -131,5 +137,13 @@ def _read(geometry: Geometry, data: list[dict[str, Any]]) -> Round:
     amplified, control = histograms
     predicted, assignment = np.array(first["predicted"]), (1 - 2 * witness).tolist()
     return Round(
-        plan, first["fidelity"], predicted, amplified, control, len(tried), best, assignment
+        plan,
+        first["fidelity"],
+        predicted,
+        amplified,
+        control,
+        len(tried),
+        best,
+        assignment,
+        variations,
     )

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.stats import hypergeom, t
+from scipy.stats import beta, hypergeom, t
 from uncertainties import UFloat, ufloat
 
 from .._reporting._errors import SMALLEST_P_VALUE, binomial_variance
 from ._rounds import Round
 
 _PAIRS_FOR_A_SPREAD = 3
+#: With fewer hits than this in the control, a standard error misleads about the ratio.
+FEW_HITS = 10
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,21 @@ class Comparison:
         floor = 1 / self.control.sum()
         return self.share(self.amplified) / (control if control.n else ufloat(floor, floor))
 
+    def lower_limit(self, significance_level: float) -> float:
+        """Return a one-sided confidence limit for the ratio, which holds however few the hits.
+
+        Given their total, the amplified hits are binomial, which has an exact limit (Clopper and
+        Pearson). Where the offsets differ by more than shot noise, hits count for that much less.
+        """
+        hits, shots = [], []
+        for histograms in (self.amplified, self.control):
+            count, size = histograms[:, self.levels].sum(), histograms.sum()
+            weight = binomial_variance(count, size) / self.share(histograms).s ** 2
+            hits.append(weight * count)
+            shots.append(weight * size)
+        part = beta.ppf(significance_level, hits[0], hits[1] + 1) if hits[0] else 0.0
+        return float(part / (1 - part) * shots[1] / shots[0])
+
     def p_value(self) -> float:
         """Return the larger one-sided p-value of two tests, so that both must reject.
 
@@ -57,6 +74,13 @@ def share_with_error(hits: NDArray[np.int64], shots: NDArray[np.int64]) -> tuple
     if len(hits) >= _PAIRS_FOR_A_SPREAD:
         error = max(error, (hits / shots).std(ddof=1) / math.sqrt(len(hits)))
     return hits.sum() / shots.sum(), error
+
+
+def at_least(limit: float, significance_level: float) -> str:
+    """Write a lower confidence limit, rounded down to two digits."""
+    unit = 10.0 ** (math.floor(math.log10(limit)) - 1) if limit > 0 else 1
+    rounded = math.floor(limit / unit) * unit
+    return f"at least {rounded:,g}, with {100 * (1 - significance_level):g}% confidence"
 
 
 def fresh_comparison(rounds: Sequence[Round], levels: list[int]) -> Comparison | None:

@@ -114,6 +114,11 @@ class SampledExperiment(BaseExperiment):
         super().set_experiment_options(**fields)
 
     @property
+    def _other_remedy(self) -> str:
+        """What else to try where no signal is predicted, as a sentence after a space."""
+        return ""
+
+    @property
     def _shots(self) -> int:
         shots = self.run_options.get("shots")
         return DEFAULT_SHOTS if shots is None else whole_number("shots", shots, 1)
@@ -214,7 +219,7 @@ class SampledExperiment(BaseExperiment):
         """
         experiment, submitter = self._prepared(backend, sampler, options)
         estimate = experiment._checked_planner(submitter, to_run=False).estimate()
-        warn_without_signal(estimate)
+        warn_without_signal(estimate, experiment._other_remedy)
         return estimate
 
     def run(
@@ -279,13 +284,13 @@ def _set_options(experiment: BaseExperiment, options: dict[str, Any]) -> None:
     experiment.set_run_options(**{name: options[name] for name in options.keys() - own})
 
 
-def warn_without_signal(estimate: Estimate) -> None:
+def warn_without_signal(estimate: Estimate, other_remedy: str = "") -> None:
     """Warn that shots are about to be spent on noise."""
     if not estimate.signal_expected and not math.isnan(estimate.baseline):
         warnings.warn(
             f"No signal is predicted: {estimate.predicted:.3g} against a baseline of "
             f"{estimate.baseline:.3g}, at an estimated fidelity of "
             f"{estimate.estimated_fidelity:.2g}. Use more shots, a smaller geometry or a better "
-            "device.",
+            f"device.{other_remedy}",
             stacklevel=3,
         )

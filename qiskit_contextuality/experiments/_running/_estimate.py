@@ -16,7 +16,7 @@ class Estimate:
         num_two_qubit_gates: Its two-qubit gates.
         estimated_fidelity: Its chance of running without an error, by the calibration data.
         predicted: The success probability of a search, by the blind model, χ, or a win rate.
-        baseline: What it must beat: uniform sampling, or the classical bound. It is NaN for a game
+        baseline: What it must beat: the control, or the classical bound. It is NaN for a game
             that can show no violation.
         signal_expected: Whether the shots are predicted to tell the two apart.
     """

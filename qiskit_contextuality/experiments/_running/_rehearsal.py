@@ -9,6 +9,7 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
+from ...primitives._internal import TrajectorySampler
 from ...transpiler._internal import active_qubits
 from ._timing import timed_part
 
@@ -17,7 +18,9 @@ def rehearse(backend: BackendV2, circuits: list[QuantumCircuit], shots: int, see
     """Start a job that simulates scheduled circuits under a device's noise."""
     calibration = part_in_use(backend, circuits)
     circuits = _with_plain_measurements(circuits, calibration.target)
-    sampler = AerSampler.from_backend(noisy_simulator(calibration, circuits), seed=seed)
+    sampler = TrajectorySampler(calibration.target, seed)
+    if not sampler.suits(circuits):
+        sampler = AerSampler.from_backend(noisy_simulator(calibration, circuits), seed=seed)
     return sampler.run(circuits, shots=shots)
 
 

@@ -40,7 +40,7 @@ def device_candidates(
         drafts = method.coupled(geometry, phases, device.adjacency, max_width, seed)
     yield from drafts
     # On a lattice denser than heavy-hex, a tree leaves couplings unused that routing can use.
-    if not drafts or max(map(len, device.adjacency)) > 3:
+    if not drafts or (method.follows_trees and max(map(len, device.adjacency)) > 3):
         yield from _routed(search, device, max_width, options, np.random.default_rng(seed))
 
 

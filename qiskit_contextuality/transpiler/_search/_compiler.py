@@ -29,7 +29,7 @@ from ._candidates import Search, device_candidates
 from ._compiled import Binder, CompiledSearch
 from ._frames import NativeProgram
 from ._lowering import lower
-from ._offsets import offset_binder, with_offsets
+from ._offsets import flipping_binder, offset_binder, with_offsets
 from ._template import Template
 
 # Each further qubit doubles the time of every noisy shot.
@@ -44,6 +44,7 @@ def compile_search(
     geometry: Geometry,
     backend: BackendV2,
     *,
+    method: str | None = None,
     schedule: Schedule | None = None,
     threshold: int | None = None,
     queries: int | None = None,
@@ -56,9 +57,10 @@ def compile_search(
     Args:
         geometry: The geometry to search.
         backend: The device or simulator.
-        schedule: The angles of a quasi-Grover search.
+        method: ``"qaoa"``, or one of the two that the next arguments imply.
+        schedule: The angles of a quasi-Grover search, or of QAOA.
         threshold: The threshold of a Grover search, in place of a schedule.
-        queries: The number of queries of that Grover search.
+        queries: The number of queries of that Grover search, or the layers of blind QAOA.
         physical_qubits: The only qubits to use.
         max_qubits: The most qubits to use, ancillas included. The default is the whole of a real
             device, and a width that simulates quickly on a simulator or fake backend.
@@ -74,12 +76,14 @@ def compile_search(
         >>> search.num_two_qubit_gates <= 28
         True
     """
-    method = chosen_method(None, threshold)
-    angles = method.pinned(geometry, schedule, threshold, queries)
+    chosen = chosen_method(method, threshold)
+    angles = chosen.pinned(checked_geometry(geometry), schedule, threshold, queries)
     if angles is None:
-        raise ValueError("Give a schedule, or a threshold and a number of queries.")
+        raise ValueError(
+            "Give a schedule, or a threshold and a number of queries. For 'qaoa', queries will do."
+        )
     compiler = Compiler(geometry, backend, physical_qubits, max_qubits, {"seed_transpiler": seed})
-    return compiler.compile(method, angles.phases).search(method.angles(angles))
+    return compiler.compile(chosen, chosen.built_in_phases(angles)).search(chosen.angles(angles))
 
 
 class Compiler:
@@ -148,7 +152,11 @@ class Compiler:
         reduction = method.reduce(self.geometry)
         search = Search(method, reduction.geometry, phases)
         native = self.ideal and "mcphase" in self.device.target
-        if native or not self.device.is_ibm_like or self._options.keys() - _OWN_OPTIONS:
+        foreign = self._options.keys() - _OWN_OPTIONS
+        tabulates = native and "diagonal" in self.device.target and not foreign
+        if tabulates and (build := method.tabulated(search.geometry)):
+            return Template(flipping_binder(build), flips_of(reduction), self.geometry.num_points)
+        if native or not self.device.is_ibm_like or foreign:
             candidate, bind = self._by_qiskit(search, native)
         else:
             candidate, bind = self._by_search(search)

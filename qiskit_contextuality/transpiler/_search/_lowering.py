@@ -7,20 +7,11 @@ pass through every entangler and become flipped results, so neither is ever paid
 import cmath
 import math
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 from qiskit.circuit import ParameterExpression, QuantumCircuit
-from qiskit.circuit.library import (
-    CZGate,
-    HGate,
-    SXGate,
-    XGate,
-    ZGate,
-    get_standard_gate_name_mapping,
-)
-from qiskit.synthesis import TwoQubitBasisDecomposer
+from qiskit.circuit.library import HGate, SdgGate, SXGate, XGate, ZGate
 
 from .._target._device import Device
 from ._frames import NativeGate, NativeProgram, pauli_action
@@ -35,12 +26,18 @@ _I, _H, _X, _Z = (
 )
 _SX_INVERSE = SXGate().to_matrix().conj().T
 _TOLERANCE = 1e-7
+# The gates before and after an entangler that make it a CZ. They are Clifford gates, so that the
+# oracle's and the mixer's rotations stay the only others.
+_CZ_FROM = {
+    "cx": ([_I, _H], [_I, _H]),
+    "ecr": ([SdgGate().to_matrix(), _SX_INVERSE @ _H], [_X, _H]),
+}
 
 
 def lower(routed: QuantumCircuit, qubits: Sequence[int], device: Device) -> NativeProgram:
     """Lower a circuit that starts in 0 and ends in measurements, with wire i on ``qubits[i]``.
 
-    Its parameters must be the elements of one vector, and appear in Z rotations only.
+    Its parameters must be the elements of one vector, and appear in X and Z rotations only.
     """
     lowering = _Lowering(device)
     place = dict(zip(routed.qubits, qubits, strict=True))
@@ -55,6 +52,10 @@ def lower(routed: QuantumCircuit, qubits: Sequence[int], device: Device) -> Nati
             lowering.turn(_H, operands[1])
             lowering.cz(*operands)
             lowering.turn(_H, operands[1])
+        elif name == "rx" and instruction.is_parameterized():
+            lowering.turn(_H, *operands)
+            lowering.turn_symbolically(instruction.params[0], *operands)
+            lowering.turn(_H, *operands)
         elif instruction.is_parameterized():
             lowering.turn_symbolically(instruction.params[0], *operands)
         else:
@@ -95,7 +96,7 @@ class _Lowering:
                 if other_flipped:
                     self.turn(_Z, qubit)
             return
-        before, after = _cz_from(name)
+        before, after = _CZ_FROM[name]
         paulis = []
         for qubit, matrix in zip(pair, before, strict=True):
             self.turn(matrix, qubit)
@@ -158,19 +159,3 @@ class _Lowering:
 
 def _rz(angle: float) -> Matrix:
     return np.array([[1, 0], [0, cmath.exp(1j * angle)]])
-
-
-@cache
-def _cz_from(name: str) -> tuple[list[Matrix], list[Matrix]]:
-    """Return the one-qubit gates before and after an entangler that make it a CZ."""
-    decomposer = TwoQubitBasisDecomposer(get_standard_gate_name_mapping()[name])
-    circuit = decomposer(CZGate().to_matrix())
-    layers = [[_I, _I]]
-    for instruction in circuit.data:
-        if len(instruction.qubits) == 2:
-            layers.append([_I, _I])
-        else:
-            side = circuit.find_bit(instruction.qubits[0]).index
-            layers[-1][side] = instruction.matrix @ layers[-1][side]
-    before, after = layers
-    return before, after

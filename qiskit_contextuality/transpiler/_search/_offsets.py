@@ -1,10 +1,10 @@
 """Encoding offsets as flips before the measurements, for circuits that Qiskit compiles."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from qiskit.circuit import ParameterVector, QuantumCircuit
+from qiskit.circuit import ClassicalRegister, ParameterVector, QuantumCircuit
 
 from ...geometry._internal import mask_of
 from ._compiled import Binder
@@ -21,12 +21,32 @@ def with_offsets(circuit: QuantumCircuit) -> QuantumCircuit:
     return shifted
 
 
+def flipping_binder(build: Callable[[Sequence[float]], QuantumCircuit]) -> Binder:
+    """Return a binder that builds each circuit anew, and measures qubit i into bit i."""
+
+    def bind(
+        angles: Sequence[float], rng: np.random.Generator | None
+    ) -> tuple[QuantumCircuit, int]:
+        circuit = build(angles)
+        flipped = np.flatnonzero(_flips(circuit.num_qubits, rng))
+        for qubit in flipped:
+            circuit.x(qubit)
+        circuit.add_register(ClassicalRegister(circuit.num_qubits, "c"))
+        circuit.measure(circuit.qubits, circuit.clbits)
+        return circuit, mask_of(flipped)
+
+    return bind
+
+
+def _flips(size: int, rng: np.random.Generator | None) -> np.ndarray:
+    return np.zeros(size) if rng is None else rng.integers(2, size=size)
+
+
 def offset_binder(template: QuantumCircuit) -> Binder:
     def bind(
         angles: Sequence[float], rng: np.random.Generator | None
     ) -> tuple[QuantumCircuit, int]:
-        size = template.num_clbits
-        flips = np.zeros(size) if rng is None else rng.integers(2, size=size)
+        flips = _flips(template.num_clbits, rng)
         values = {"angle": angles, "offset": math.pi * flips}
         bound = template.assign_parameters(
             [values[each.vector.name][each.index] for each in template.parameters]

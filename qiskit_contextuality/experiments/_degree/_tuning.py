@@ -1,0 +1,118 @@
+"""What QAOA tries next. Its angles start from a trained rule, and follow the measured shots."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._methods import Method, Qaoa
+from ...schedules import Schedule
+from ...schedules._internal import Floats, varied
+from ._evidence import Evidence
+from ._rounds import TUNING_STEPS, Plan, Round, witnessing_levels
+
+_USUAL_LAYERS, _MORE_LAYERS, _MOST_LAYERS = 6, 2, 16
+# A further layer must promise this much more success.
+_WORTH_A_LAYER = 1.01
+#: Fewer pairs of circuits than this cannot tell the four ways to vary a ramp apart.
+PAIRS_TO_TUNE = 8
+_MOST_TUNING_ROUNDS = 3
+# Tuning raises the share of the lowest levels that hold this many of a round's shots.
+_SHOTS_TO_STEER_BY = 100
+# The share of success that is lost, on random instances, per squared step from the best angles.
+_CURVATURE = 0.05
+# Unless proven, the best level stands after this many rounds, or after fewer if it keeps recurring.
+_MOST_PATIENCE, _LEAST_PATIENCE, _RECURRING = 6, 2, 30
+
+
+@dataclass(frozen=True)
+class TuningPolicy:
+    """Search and tune until the best level stops falling, then confirm it on fresh shots.
+
+    Attributes:
+        method: The method that the user chose.
+        fidelity: The estimated fidelity of so many layers.
+        offsets: The pairs of circuits that a plan would get.
+    """
+
+    method: Qaoa
+    fidelity: Callable[[Method, int], float]
+    offsets: Callable[[Plan], int]
+    max_queries: int
+
+    def next_plan(
+        self, evidence: Evidence, rounds_left: int, rng: np.random.Generator
+    ) -> Plan | None:
+        """Return the next round, or ``None`` to stop."""
+        if rounds_left <= 0:
+            return None
+        if not evidence.rounds:
+            return self.first_plan(evidence, only=rounds_left == 1)
+        last, settled = evidence.rounds[-1], self.conclusion(evidence) is not None
+        if last.plan.purpose == "confirm" and last.plan.target == evidence.best and settled:
+            return None
+        changes = [_change(each) for each in evidence.rounds]
+        layers = len(last.plan.schedule) if settled else self._deeper(evidence)
+        schedule = varied(self.method.blind(evidence.geometry, layers), np.sum(changes, axis=0))
+        improving = changes[-1].any() and np.count_nonzero(np.any(changes, 1)) < _MOST_TUNING_ROUNDS
+        if rounds_left == 1 or (settled and not improving):
+            return Plan("confirm", evidence.best, self.method, schedule)
+        return self._search(schedule)
+
+    def first_plan(self, evidence: Evidence, *, only: bool) -> Plan:
+        """Take the rule's angles, for as many layers as the noise allows."""
+        schedule = self.method.blind(evidence.geometry, self._layers(evidence, _USUAL_LAYERS))
+        return Plan("search", None, self.method, schedule) if only else self._search(schedule)
+
+    def conclusion(self, evidence: Evidence) -> str | None:
+        """Say why the search may end, if it may. Its misses rule no level out."""
+        if not evidence.rounds:
+            return None
+        if not evidence.open_levels:
+            return "no lower level found"
+        since = len(evidence.rounds) - 1 - int(np.argmin([each.best for each in evidence.rounds]))
+        recurs = evidence.sightings[evidence.best] >= _RECURRING
+        patience = _LEAST_PATIENCE if recurs else _MOST_PATIENCE
+        return "no improvement" if since >= patience else None
+
+    def _search(self, schedule: Schedule) -> Plan:
+        tuning = Plan("tune", None, self.method, schedule)
+        can_tune = self.offsets(tuning) >= PAIRS_TO_TUNE
+        return tuning if can_tune else Plan("search", None, self.method, schedule)
+
+    def _deeper(self, evidence: Evidence) -> int:
+        most = min(_USUAL_LAYERS + _MORE_LAYERS * len(evidence.rounds), _MOST_LAYERS)
+        return self._layers(evidence, most)
+
+    def _layers(self, evidence: Evidence, most: int) -> int:
+        """Return the number of layers, up to ``most``, that should succeed best under the noise."""
+        geometry, most = evidence.geometry, min(most, self.max_queries)
+        if self.fidelity(self.method, most) == 1:
+            return most
+        levels = witnessing_levels(geometry, evidence.expected_degree)
+        successes = []
+        for layers in range(1, most + 1):
+            schedule, fidelity = (
+                self.method.blind(geometry, layers),
+                self.fidelity(self.method, layers),
+            )
+            predicted = self.method.predicted(geometry, evidence.shares, schedule, fidelity)
+            successes.append(predicted[levels].sum())
+        return 1 + int(np.argmax(np.array(successes) * _WORTH_A_LAYER >= max(successes)))
+
+
+def _change(finished: Round) -> Floats:
+    """Return the change of angles that a round's variations speak for, beyond their shot noise."""
+    shots = finished.amplified.sum(axis=1)
+    steps = (finished.variations / TUNING_STEPS)[shots > 0]
+    if len(steps) < PAIRS_TO_TUNE or not steps.any():
+        return np.zeros_like(TUNING_STEPS)
+    below = finished.amplified[shots > 0].cumsum(axis=1)
+    hits = below[:, np.argmax(below.sum(axis=0) >= min(_SHOTS_TO_STEER_BY, shots.sum() / 4))]
+    share = hits.sum() / shots.sum()
+    design = np.column_stack([np.ones(len(steps)), steps])
+    slopes = np.linalg.lstsq(design, hits / shots[shots > 0] / share, rcond=None)[0][1:]
+    # Shrink the slopes by what shot noise alone would give them (James and Stein), twice over.
+    noise = 2 * np.count_nonzero(steps.any(axis=0)) * (1 - share) / hits.sum()
+    trust = max(1 - noise / max(slopes @ slopes, 1e-12), 0)
+    return TUNING_STEPS * np.clip(trust * slopes / _CURVATURE, -1, 1)

@@ -1,0 +1,185 @@
+"""The compiled loops over a state. Import this module only where one is about to run.
+
+A state is two rows of float32, the real and the imaginary parts, with a mean square of 1. Entry x
+holds the amplitude times i^|x|, which makes an X rotation real, so it turns each row by itself.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+# The loops work on blocks of this many bits, which stay in the fastest cache.
+_PHASE_BITS, _TURN_BITS = 10, 11
+_HALF_ANGLE_UNIT = np.float32(math.pi / 2**32)
+_S3, _S5, _S7, _S9 = (np.float32((-1) ** k / math.factorial(2 * k + 1)) for k in range(1, 5))
+_C2, _C4, _C6, _C8, _C10 = (np.float32((-1) ** k / math.factorial(2 * k)) for k in range(1, 6))
+_ONE = np.float32(1)
+
+
+def _kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    # Sums must be free to change their order, or they are not vectorized.
+    options: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        # There is no writable folder for the cache.
+        return numba.njit(**options)(function)
+
+
+@_kernel
+def _weight(mask: int) -> int:
+    count = 0
+    while mask:
+        mask &= mask - 1
+        count += 1
+    return count
+
+
+@_kernel
+def _rephase(real: NDArray, imaginary: NDArray, phases: NDArray, fresh: bool) -> None:
+    for i in range(len(phases)):
+        # A series for half the angle vectorizes, which the library's sine does not.
+        h = np.float32(phases[i]) * _HALF_ANGLE_UNIT
+        q = h * h
+        s = h * (_ONE + q * (_S3 + q * (_S5 + q * (_S7 + q * _S9))))
+        c = _ONE + q * (_C2 + q * (_C4 + q * (_C6 + q * (_C8 + q * _C10))))
+        cosine, sine = c * c - s * s, (s + s) * c
+        if fresh:
+            real[i], imaginary[i] = cosine, sine
+        else:
+            a, b = real[i], imaginary[i]
+            real[i], imaginary[i] = a * cosine - b * sine, a * sine + b * cosine
+
+
+@_kernel
+def rotate_z(state: NDArray, masks: NDArray, angles: NDArray, fresh: bool) -> None:
+    """Apply exp(−iθZ/2) for the product of Z on each mask. A fresh state is taken to be all 1."""
+    size = min(state.shape[1], 1 << _PHASE_BITS)
+    # Phases are kept in 2⁻³² turns, where sums are exact and wrap around by themselves.
+    steps = np.empty((len(masks), size), dtype=np.int32)
+    phases = np.zeros(size, dtype=np.int32)
+    for term in range(len(masks)):
+        step = steps[term]
+        step[0], filled = round(angles[term] % math.tau * (2.0**30 / math.pi)), 1
+        while filled < size:
+            sign = -1 if masks[term] & filled else 1
+            for i in range(filled):
+                step[filled + i] = sign * step[i]
+            filled *= 2
+        for i in range(size):
+            phases[i] -= step[i]
+    # In Gray order, a block differs from the last in the few terms that hold one bit.
+    start, signs = 0, np.full(len(masks), 2, dtype=np.int32)
+    for block in range(state.shape[1] // size):
+        bit = (block & -block) * size
+        start ^= bit
+        for term in range(len(masks)):
+            if masks[term] & bit:
+                step, sign = steps[term], signs[term]
+                for i in range(size):
+                    phases[i] += sign * step[i]
+                signs[term] = -sign
+        _rephase(state[0, start : start + size], state[1, start : start + size], phases, fresh)
+
+
+@_kernel
+def _turn(low: NDArray, high: NDArray, cosine: float, sine: float) -> None:
+    for i in range(len(low)):
+        a, b = low[i], high[i]
+        low[i], high[i] = cosine * a - sine * b, sine * a + cosine * b
+
+
+@_kernel
+def _turn_and_interleave(source: NDArray, target: NDArray, cosine: float, sine: float) -> None:
+    """Turn the highest bit and make it the lowest, so that every bit gets long, vectorized runs."""
+    half = len(source) // 2
+    low, high = source[:half], source[half:]
+    for i in range(half):
+        a, b = low[i], high[i]
+        target[2 * i], target[2 * i + 1] = cosine * a - sine * b, sine * a + cosine * b
+
+
+@_kernel
+def rotate_x(row: NDArray, cosines: NDArray, sines: NDArray) -> None:
+    """Rotate every bit of one row about X, given the cosines and sines of half the angles."""
+    bits = min(len(cosines), _TURN_BITS)
+    size = 1 << bits
+    buffers = np.empty((2, size), dtype=np.float32)
+    for end in range(size, len(row) + 1, size):
+        block = source = row[end - size : end]
+        for bit in range(bits - 1, -1, -1):
+            target = block if bit == 0 and bits > 1 else buffers[bit & 1]
+            _turn_and_interleave(source, target, cosines[bit], sines[bit])
+            source = target
+        if bits == 1:
+            block[0], block[1] = source[0], source[1]
+        # Depth first, so that most of the higher bits are turned while still in a cache.
+        bit = bits
+        while end % (2 << bit) == 0:
+            middle = end - (1 << bit)
+            _turn(row[middle - (1 << bit) : middle], row[middle:end], cosines[bit], sines[bit])
+            bit += 1
+
+
+@_kernel
+def rotate_x_product(state: NDArray, mask: int, angle: float) -> None:
+    """Apply exp(−iθX/2) for the product of X on a mask."""
+    cosine, sine = math.cos(angle / 2), math.sin(angle / 2)
+    powers, weight = np.array([1 + 0j, -1j, -1 + 0j, 1j]), _weight(mask)
+    for x in range(state.shape[1]):
+        y = x ^ mask
+        if y > x:
+            gained = weight - 2 * _weight(x & mask)
+            a, b = complex(state[0, x], state[1, x]), complex(state[0, y], state[1, y])
+            a, b = (
+                cosine * a + sine * powers[(1 + gained) & 3] * b,
+                cosine * b + sine * powers[(1 - gained) & 3] * a,
+            )
+            state[0, x], state[1, x], state[0, y], state[1, y] = a.real, a.imag, b.real, b.imag
+
+
+@_kernel
+def _turn_and_weigh(low: NDArray, high: NDArray, cosine: float, sine: float) -> tuple[float, float]:
+    lower = upper = np.float32(0)
+    for i in range(len(low)):
+        a, b = cosine * low[i] - sine * high[i], sine * low[i] + cosine * high[i]
+        low[i], high[i] = a, b
+        lower += a * a
+        upper += b * b
+    return float(lower), float(upper)
+
+
+@_kernel
+def rotate_x_and_measure(
+    state: NDArray, cosines: NDArray, sines: NDArray, quantiles: NDArray
+) -> NDArray:
+    """Return the outcome at each sorted quantile after a rotation of every bit. The state is lost.
+
+    Each bit is measured as soon as it is turned, so a half that no shot falls in is left alone:
+    a single shot costs two passes over the state, not one for each bit.
+    """
+    outcomes = np.empty(len(quantiles), dtype=np.int64)
+    turned_at, chance_of_0 = np.full(len(cosines), -1), np.zeros(len(cosines))
+    for shot, quantile in enumerate(quantiles):
+        start = 0
+        for bit in range(len(cosines) - 1, -1, -1):
+            half = 1 << bit
+            if turned_at[bit] != start:
+                lower, upper, run = 0.0, 0.0, min(half, 1 << 14)
+                for row in range(2):
+                    for i in range(start, start + half, run):
+                        low, high = state[row, i : i + run], state[row, i + half : i + half + run]
+                        weights = _turn_and_weigh(low, high, cosines[bit], sines[bit])
+                        lower, upper = lower + weights[0], upper + weights[1]
+                turned_at[bit], chance_of_0[bit] = start, lower / (lower + upper)
+            if quantile < chance_of_0[bit] or chance_of_0[bit] == 1:
+                quantile /= chance_of_0[bit]
+            else:
+                quantile = (quantile - chance_of_0[bit]) / (1 - chance_of_0[bit])
+                start += half
+        outcomes[shot] = start
+    return outcomes

@@ -1,0 +1,27 @@
+import numpy as np
+from hypothesis import given
+
+from qiskit_contextuality import geometries
+from qiskit_contextuality.geometry._internal import fix_points
+from tests.geometry.oracles import brute_force_distribution
+from tests.support import small_geometries
+
+
+@given(small_geometries(8, 7))
+def test_every_level_keeps_its_share_and_lifts_by_adding_fixed_points(geometry):
+    reduction = fix_points(geometry)
+    fixed = reduction.geometry
+    assert fixed.num_points == geometry.rank
+    scale = 2 ** (geometry.num_points - geometry.rank)
+    assert [scale * n for n in brute_force_distribution(fixed)] == brute_force_distribution(
+        geometry
+    )
+    assignment = np.random.default_rng(0).choice([1, -1], fixed.num_points)
+    lifted = reduction.lift(assignment)
+    assert geometry.violated_contexts(lifted) == fixed.violated_contexts(assignment)
+    assert lifted.count(-1) == (assignment == -1).sum()
+
+
+def test_few_contexts_are_cut_down_to_one_point():
+    for geometry in (geometries.two_spread(), geometries.doily(), geometries.eloily()):
+        assert sum(len(each) == 1 for each in fix_points(geometry).geometry.contexts) <= 2
