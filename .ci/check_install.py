@@ -20,4 +20,8 @@ for job in ("degree", "solve"):
     output = subprocess.check_output([command, job, "doily", "--json"], stderr=subprocess.DEVNULL)
     found = json.loads(output)
     assert (found["degree"], found["proven"]) == (3, True), found
+rehearsal = [command, "degree", "grid", "--backend", "fake_marrakesh", "--seed", "1", "--json"]
+found = json.loads(subprocess.check_output([*rehearsal, "--plot", "grid.png"]))
+assert (found["degree"], found["significant"]) == (1, True), found
+assert Path("grid.png").read_bytes().startswith(b"\x89PNG")
 print("The installed package works.")

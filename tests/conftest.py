@@ -7,9 +7,11 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def kingston():
-    from qiskit_ibm_runtime.fake_provider import FakeKingston
+    from qiskit_ibm_runtime import fake_provider
 
-    return FakeKingston()
+    if not hasattr(fake_provider, "FakeKingston"):
+        pytest.skip("this runtime is older than FakeKingston")
+    return fake_provider.FakeKingston()
 
 
 @pytest.fixture(scope="session")

@@ -12,15 +12,20 @@ from typing import TYPE_CHECKING
 
 from .. import geometries
 from ..geometry import Geometry
+from ._parser import Default
 
 if TYPE_CHECKING:
     from qiskit.providers import BackendV2
 
 _AER = ("aer", "aer_simulator")
+# Older runtimes lack the first. The second is a chip of the same design.
+_USUAL_FAKES = ("fake_kingston", "fake_marrakesh")
 
 
 def load_inputs(args: Namespace) -> None:
     """Check the backend's name and load the geometry, before Qiskit takes seconds to load."""
+    if isinstance(getattr(args, "backend", None), Default):
+        args.backend = _usual_fake()
     name = getattr(args, "backend", None)
     if name is not None and not (name == "levels" and args.command != "resources"):
         _checked_backend_name(name)
@@ -67,12 +72,20 @@ def _checked_backend_name(text: str) -> str:
     fakes = _fake_names() or list(_fake_classes())
     if name in fakes:
         return name
+    if name == _USUAL_FAKES[0]:
+        raise ValueError(
+            f"Your qiskit-ibm-runtime is older than {name}. Upgrade it, or use {_usual_fake()}."
+        )
     close = difflib.get_close_matches(name, ["aer", "levels", *fakes], n=1, cutoff=0.75)
     hint = f" Did you mean {close[0]}?" if close and close[0] != text else ""
     raise ValueError(
         f"Unknown backend {text!r}.{hint} Use aer, levels (for degree), a fake backend such as "
-        "fake_kingston, or a device such as ibm_kingston."
+        f"{_usual_fake()}, or a device such as ibm_kingston."
     )
+
+
+def _usual_fake() -> str:
+    return _USUAL_FAKES[_USUAL_FAKES[0] not in _fake_names()]
 
 
 def _fake_names() -> list[str]:
@@ -105,7 +118,7 @@ def _ibm_device(name: str) -> BackendV2:
     except AccountNotFoundError:
         raise ValueError(
             f"{name} needs a saved IBM Quantum account, and there is none. Save one with "
-            "QiskitRuntimeService.save_account(...), or rehearse with --backend fake_kingston."
+            f"QiskitRuntimeService.save_account(...), or rehearse with --backend {_usual_fake()}."
         ) from None
     except (QiskitError, OSError) as error:
         raise ValueError(

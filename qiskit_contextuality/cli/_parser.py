@@ -5,6 +5,10 @@ import argparse
 from .. import __version__
 
 
+class Default(str):
+    """A value that the user did not type."""
+
+
 def build_parser() -> argparse.ArgumentParser:
     """Return the parser."""
     parser = argparse.ArgumentParser(
@@ -58,7 +62,11 @@ def build_parser() -> argparse.ArgumentParser:
     )
 
     resources = command("resources", "compare our circuit's cost with the paper's")
-    resources.add_argument("--backend", default="fake_kingston", help="default: fake_kingston")
+    resources.add_argument(
+        "--backend",
+        default=Default("fake_kingston"),
+        help="default: fake_kingston, or fake_marrakesh if the runtime lacks it",
+    )
     _add_search(resources, "the number of queries (default: 1)")
 
     command("list", "list the geometries that have a name")

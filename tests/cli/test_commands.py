@@ -96,7 +96,7 @@ def test_inequality(cli):
 
 
 def test_resources(cli):
-    found, _ = cli("resources grid --backend fake_kingston --json")
+    found, _ = cli("resources grid --json")
     assert 10 * found["two_qubit_gates"] < found["paper"]["two_qubit_gates"]
     assert found["paper"]["width"] >= 11
     out, err = cli("resources triangle --backend fake_manila --threshold 2")
@@ -121,20 +121,20 @@ def test_list(cli):
     assert [line.split()[0] for line in cli("list")[0].splitlines()] == list(cli("list --json")[0])
 
 
-def test_an_ibm_name_goes_to_the_saved_account(cli, monkeypatch, kingston):
+def test_an_ibm_name_goes_to_the_saved_account(cli, monkeypatch, marrakesh):
     class Service:
         def backend(self, name):
-            assert name == "ibm_kingston"
-            return kingston
+            assert name == "ibm_marrakesh"
+            return marrakesh
 
     monkeypatch.setattr(qiskit_ibm_runtime, "QiskitRuntimeService", Service)
-    assert cli("degree grid --backend ibm_kingston --dry-run --json")[0]["signal_expected"]
+    assert cli("degree grid --backend ibm_marrakesh --dry-run --json")[0]["signal_expected"]
 
     def no_account():
         raise AccountNotFoundError("Unable to find account.")
 
     monkeypatch.setattr(qiskit_ibm_runtime, "QiskitRuntimeService", no_account)
-    assert "save_account" in cli("degree grid --backend ibm_kingston", status=2)[1]
+    assert "save_account" in cli("degree grid --backend ibm_marrakesh", status=2)[1]
 
 
 @pytest.mark.parametrize(
@@ -151,7 +151,7 @@ def test_an_ibm_name_goes_to_the_saved_account(cli, monkeypatch, kingston):
         ),
         ("", "degree missing.txt", "missing.txt: No such file"),
         ("", "degree doilie", "no geometry named"),
-        ("", "degree grid --backend fake_kingstn", "Did you mean fake_kingston?"),
+        ("", "degree grid --backend fake_marakesh", "Did you mean fake_marrakesh?"),
         ("", "degree doily --backend fake_manila", "needs 10 qubits"),
         ("", "degree symplectic:3", "needs 56 qubits"),
         ("", "degree grid --shots 0", "at least 1"),

@@ -111,3 +111,10 @@ def test_a_mistyped_name_is_refused_before_qiskit_loads(line, message):
 
 def test_the_quick_list_of_fake_backends_has_them_all():
     assert set(_inputs._fake_names()) >= set(_inputs._fake_classes())
+
+
+def test_a_runtime_without_fake_kingston(cli, monkeypatch):
+    monkeypatch.setattr(_inputs, "_fake_names", lambda: ["fake_marrakesh"])
+    assert cli("resources triangle --json")[0]["backend"] == "fake_marrakesh"
+    _, err = cli("degree grid --backend fake_kingston", status=2)
+    assert "Upgrade it, or use fake_marrakesh" in err

@@ -71,9 +71,9 @@ def compile_search(
 
     Example:
         >>> from qiskit_contextuality import geometries
-        >>> from qiskit_ibm_runtime.fake_provider import FakeKingston
-        >>> search = compile_search(geometries.grid(), FakeKingston(), schedule=Schedule([0.96]))
-        >>> search.num_two_qubit_gates <= 28
+        >>> from qiskit_ibm_runtime.fake_provider import FakeMarrakesh
+        >>> search = compile_search(geometries.grid(), FakeMarrakesh(), schedule=Schedule([0.96]))
+        >>> search.num_two_qubit_gates < 40
         True
     """
     chosen = chosen_method(method, threshold)
