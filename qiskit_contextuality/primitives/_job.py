@@ -1,10 +1,9 @@
 """A simulation in the background, which shows its progress and can be cancelled."""
 
-import sys
 import threading
-import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,12 +13,11 @@ from qiskit.primitives import BitArray, DataBin, PrimitiveJob, PrimitiveResult, 
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 from qiskit.providers import JobStatus
 
+from .._progress import Activity, activity
 from ._rotations._sampling import Tick
 
 #: Returns the classical bits of a bound circuit, with a row for each of so many shots.
 Simulate = Callable[[QuantumCircuit, int, Tick], NDArray[np.bool_]]
-
-_BAR_WIDTH, _QUIET_SECONDS, _REDRAW_SECONDS = 24, 1.0, 0.2
 
 
 class SimulationJob(PrimitiveJob):
@@ -50,10 +48,8 @@ class SimulationJob(PrimitiveJob):
 def _run(
     pubs: list[SamplerPub], simulate: Simulate, method: str, progress: "_Progress"
 ) -> PrimitiveResult[SamplerPubResult]:
-    try:
-        results = [_run_pub(pub, simulate, progress.tick) for pub in pubs]
-    finally:
-        progress.erase()
+    with activity("Simulating") as shown:
+        results = [_run_pub(pub, simulate, partial(progress.tick, shown)) for pub in pubs]
     return PrimitiveResult(results, metadata={"version": 2, "simulation": method})
 
 
@@ -74,28 +70,16 @@ def _run_pub(pub: SamplerPub, simulate: Simulate, tick: Tick) -> SamplerPubResul
 
 
 class _Progress:
-    """Counts circuits as they are simulated, and draws a bar if standard error is a terminal."""
+    """Counts circuits as they are simulated, and carries a request to stop."""
 
     def __init__(self, total: int) -> None:
         self.cancelled = False
         self._total, self._done = total, 0.0
-        self._start = time.monotonic()
-        self._due, self._drawn = self._start + _QUIET_SECONDS, False
         self._lock = threading.Lock()
-        self._visible = sys.stderr is not None and sys.stderr.isatty()
 
-    def tick(self, circuits: float) -> None:
+    def tick(self, shown: Activity, circuits: float) -> None:
         if self.cancelled:
             raise CancelledError("The simulation was cancelled.")
         with self._lock:
             self._done += circuits
-            if self._visible and (now := time.monotonic()) >= self._due:
-                self._due, self._drawn = now + _REDRAW_SECONDS, True
-                share = min(self._done / self._total, 1)
-                bar = ("#" * round(share * _BAR_WIDTH)).ljust(_BAR_WIDTH, "-")
-                text = f"Simulating [{bar}] {share:.0%}, {now - self._start:.0f} s"
-                print(f"\r{text}\x1b[K", end="", file=sys.stderr, flush=True)
-
-    def erase(self) -> None:
-        if self._drawn:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            shown.share = self._done / self._total

@@ -17,9 +17,8 @@ from qiskit_aer.noise import NoiseModel
 from qiskit_aer.primitives import SamplerV2
 from scipy.stats import chi2, chi2_contingency
 
-from qiskit_contextuality import Schedule, geometries
+from qiskit_contextuality import Schedule, _progress, geometries
 from qiskit_contextuality.experiments._running._timing import scheduled
-from qiskit_contextuality.primitives import _job
 from qiskit_contextuality.primitives._internal import TrajectorySampler
 from qiskit_contextuality.primitives._rotations._sampling import Rotation, sample_rotations
 from qiskit_contextuality.transpiler import compile_search
@@ -165,7 +164,8 @@ def test_a_job_shows_progress_on_a_terminal_and_stops_when_cancelled(monkeypatch
     terminal = io.StringIO()
     terminal.isatty = lambda: True
     monkeypatch.setattr("sys.stderr", terminal)
-    monkeypatch.setattr(_job, "_QUIET_SECONDS", 0)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(_progress, "_QUIET_SECONDS", 0)
     backend = line("cz", error=0.01)
     circuit = compile_search(SMALL, backend, method="qaoa", schedule=ANGLES).circuit
     finished = TrajectorySampler(backend.target, 1).run([circuit], shots=10)
