@@ -29,7 +29,7 @@ _SECONDS_TO_JUDGE_ENUMERATION = 5
 # Sums of squares, by the entries of their Gram matrices.
 _SMALL_PROGRAMS = range(1, 250_000)
 _MEDIUM_PROGRAMS = range(250_000, 1_200_000)
-_LARGE_PROGRAMS = range(1_200_000, 4_400_000)
+_LARGE_PROGRAMS = range(1_200_000, 3_500_000)
 _SECONDS_FOR_LARGE_PROGRAMS = 30
 _MOST_SECONDS_RESERVED = 3600
 
@@ -108,19 +108,25 @@ class Strategy:
     def _square(self, entries: range) -> None:
         """Leave a third of the time to the searches."""
         reserve = min(self._workers.seconds_left / 3, _MOST_SECONDS_RESERVED)
+
+        def must_stop() -> bool:
+            return self._is_over() or self._workers.seconds_left < reserve
+
         for component in self._unproven():
-            if self._is_over() or self._workers.seconds_left < reserve:
+            if must_stop():
                 return
             proof, lines = component.proof, component.lines
-            # On whole spaces and quadrics, squares give no more than the eigenvalues.
+            # Where no line is missing, the eigenvalues are about as good, and far quicker.
             if lines and not proof.may_lose_to_packing(component.geometry) and lines.is_complete:
                 continue
             from ._lower._squares import squares_bounds
 
-            for better in squares_bounds(component.geometry, proof, entries):
-                self._bracket.prove(component, better)
-                if self._is_over() or not component.is_open or self._workers.seconds_left < reserve:
-                    break
+            # On a busy machine, the threads of an eigensolver make it several times slower.
+            with threadpool_limits(1, "blas"):
+                for better in squares_bounds(component.geometry, proof, entries):
+                    self._bracket.prove(component, better)
+                    if must_stop() or not component.is_open:
+                        break
 
     def _enumerate(self) -> None:
         ranked = [each for each in self._unproven() if each.system.elimination.is_quick]

@@ -93,3 +93,16 @@ def test_stored_certificate_of_version_1():
     assert {part["method"] for part in stored["parts"]} == {"spectral", "enumeration", "packing"}
     geometry = geometries.doily().subgeometry([*ALL, *ALL, *ALL])
     assert verify_certificate(geometry, stored) == 8
+
+
+def test_stored_certificate_of_version_2():
+    folder = Path(__file__).parent / "data"
+    stored = json.loads((folder / "certificate.v2.json").read_text())
+    assert [part["method"] for part in stored["parts"]] == ["kramers", "averaging", "squares"]
+    geometry = Geometry.read(folder / "certificate.v2.geometry.json")
+    assert verify_certificate(geometry, stored) == 9 + 21 + 1
+
+
+@pytest.mark.parametrize(("name", "version"), [("W(5,2)", 1), ("hyperbolic:3", 2)])
+def test_a_certificate_takes_the_lowest_version_that_has_its_methods(name, version):
+    assert solve_degree(geometries.from_name(name), seed=0).certificate["version"] == version

@@ -72,14 +72,15 @@ def test_long_contexts_are_left_out():
 
 
 def test_the_basis_shrinks_to_fit():
-    geometry = oracles.random_geometry(20, 40, seed=0)
-    sizes, limit = [], 10**6
-    while basis := richest_basis(geometry, range(1, limit)):
-        sizes.append(limit := len(basis.products))
-        proof = squares_bound(geometry, entries=limit + 1)
-        assert proof.bound == checked(geometry, proof) <= degree_of(geometry)
-    assert len(sizes) == 3 and sizes[0] == (1 + 20 + 190) ** 2
-    assert richest_basis(geometry, range(sizes[0] + 1, 10**6)) is None
+    geometry = oracles.random_geometry(20, 60, seed=0)
+    every_pair = (1 + 20 + 190) ** 2
+    assert len(richest_basis(geometry, range(1, 10**6)).products) == every_pair
+    assert richest_basis(geometry, range(every_pair + 1, 10**6)) is None
+    assert richest_basis(geometry, range(1, 1000)) is None
+    for limit in (6000, 20_000):
+        assert 0.9 * limit < len(richest_basis(geometry, range(1, limit)).products) < limit
+        proof = squares_bound(geometry, entries=limit)
+        assert 0 < proof.bound == checked(geometry, proof) <= degree_of(geometry)
 
 
 def test_affine_planes_are_proven_as_one_part_of_a_shuffled_whole():

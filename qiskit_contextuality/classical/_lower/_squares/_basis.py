@@ -13,6 +13,8 @@ from ....geometry._internal import Span, system_of
 MAX_CONTEXT_SIZE = 4
 _MAX_MONOMIALS = 40_000
 _MAX_POINTS = 1000
+# Fewer of the pairs cost much time, and add little to those inside contexts.
+_LEAST_SHARE_OF_PAIRS = 0.25
 
 Monomial = tuple[int, ...]
 
@@ -51,7 +53,7 @@ class Basis:
 
 
 def richest_basis(geometry: Geometry, entries: range) -> Basis | None:
-    """Take all pairs of points, or else those inside contexts, or else two halves of each.
+    """Take the points and two halves of each context, then its other pairs, then pairs nearby.
 
     Flips that change no context must change no square, but for its sign. So monomials that such a
     flip tells apart go into different blocks, at no loss.
@@ -61,31 +63,43 @@ def richest_basis(geometry: Geometry, entries: range) -> Basis | None:
         entries: How many entries the Gram matrices may have. There is no basis if the richest
             that has not too many has too few.
     """
-    points, contexts = range(geometry.num_points), geometry.contexts
-    if len(points) > _MAX_POINTS:
+    size = geometry.num_points
+    if size > _MAX_POINTS:
         return None
-    seeds = np.random.default_rng(0).integers(2**64, size=len(points), dtype=np.uint64)
+    seeds = np.random.default_rng(0).integers(2**64, size=size, dtype=np.uint64)
     idle_flips = Span(system_of(geometry).masks).orthogonalise(seeds).tolist()
-    choices: list[Iterable[Monomial]] = [
-        (pair for each in contexts if len(each) > 2 for pair in combinations(sorted(each), 2)),
-        (
-            tuple(sorted(half))
-            for each in contexts
-            if len(each) > 2
-            for half in (each[:2], each[2:])
-        ),
-    ]
-    if len(points) ** 2 <= 2 * _MAX_MONOMIALS:
-        choices.insert(0, combinations(points, 2))
-    for choice in choices:
-        blocks = defaultdict(list)
-        for monomial in sorted({(), *combinations(points, 1), *choice}):
-            first, second = (*(idle_flips[point] for point in monomial), 0, 0)[:2]
-            blocks[first ^ second].append(monomial)
-        useful = [block for block in blocks.values() if len(block) > 1]
-        if (size := sum(len(block) ** 2 for block in useful)) < entries.stop:
-            return Basis(geometry, useful) if size in entries else None
-    return None
+    long = [sorted(context) for context in geometry.contexts if len(context) > 2]
+    halves = (tuple(half) for context in long for half in (context[:2], context[2:]))
+    needed = sorted({(), *combinations(range(size), 1), *halves})
+    inner = dict.fromkeys([*needed, *(pair for each in long for pair in combinations(each, 2))])
+    blocks: defaultdict[int, list[Monomial]] = defaultdict(list)
+    taken, total = [], 0
+    for monomial in inner | dict.fromkeys(_closest_pairs(geometry)):
+        first, second = (*(idle_flips[point] for point in monomial), 0, 0)[:2]
+        block = blocks[first ^ second]
+        if (total := total + 2 * len(block) + 1) >= entries.stop:
+            break
+        block.append(monomial)
+        taken.append(block)
+    if len(taken) < len(needed):
+        return None
+    if len(taken) < _LEAST_SHARE_OF_PAIRS * size**2 / 2:
+        for block in reversed(taken[len(inner) :]):
+            block.pop()
+    useful = [block for block in blocks.values() if len(block) > 1]
+    return Basis(geometry, useful) if sum(len(each) ** 2 for each in useful) in entries else None
+
+
+def _closest_pairs(geometry: Geometry) -> Iterator[Monomial]:
+    """Yield the pairs that share a context, and then those with the most neighbours in common."""
+    together = np.zeros((geometry.num_points,) * 2)
+    for context in geometry.contexts:
+        together[np.ix_(context, context)] += 1
+    np.fill_diagonal(together, 0)
+    first, second = np.triu_indices(geometry.num_points, 1)
+    keys = (together @ together)[first, second], together[first, second]
+    order = np.lexsort(keys)[::-1][:_MAX_MONOMIALS]
+    return zip(first[order].tolist(), second[order].tolist(), strict=True)
 
 
 def _padded(monomials: Iterable[Monomial], size: int) -> NDArray[np.int16]:
