@@ -36,7 +36,7 @@ def verify_certificate(
     Example:
         >>> from qiskit_contextuality import classical, geometries
         >>> doily = geometries.doily()
-        >>> verify_certificate(doily, classical.solveexact_degree(doily).certificate)
+        >>> verify_certificate(doily, classical.solve_degree(doily).certificate)
         3
     """
     try:

@@ -6,6 +6,7 @@ import pytest
 from qiskit.quantum_info import Pauli, SparsePauliOp, random_clifford
 
 from qiskit_contextuality import Geometry, geometries
+from qiskit_contextuality.classical import solve_degree
 from qiskit_contextuality.classical._lines import Lines
 from qiskit_contextuality.classical._upper._annealing import Annealer
 from qiskit_contextuality.classical._upper._operators import Operators
@@ -87,3 +88,9 @@ def test_it_is_used_only_where_it_is_the_cheaper():
     sparse = quadric.subgeometry(range(0, quadric.num_contexts, 3))
     for other in (sparse, geometries.perpset(6), geometries.symplectic(4)):
         assert not suits_symmetric_search(Lines.of(other))
+
+
+def test_the_solver_needs_no_other_search_on_six_qubits(monkeypatch):
+    monkeypatch.setattr(Annealer, "search", lambda *_: (10**9, None))
+    result = solve_degree(geometries.hyperbolic_quadric(6), seed=0, target=132_391)
+    assert result.upper == 132_391
