@@ -104,11 +104,11 @@ class Submitter:
         if self._options.twirling is not None:
             twirling.enable_gates = twirling.enable_measure = self._options.twirling
         if decoupling.enable is True:
-            self._runtime_decouples = self._decouples is None or bool(self._decouples)
+            decoupling.enable = self._decouples is None or bool(self._decouples)
         elif self._decouples and twirls(self.sampler):
             # Twirling would merge our pulses into its own gates, so they must be added after it.
-            self._runtime_decouples, decoupling.sequence_type = True, "XpXm"
-        decoupling.enable = self._runtime_decouples
+            decoupling.enable, decoupling.sequence_type = True, "XpXm"
+        self._runtime_decouples = decoupling.enable is True
         if self._runtime_decouples:
             # A qubit that is not in use never leaves its initial state.
             self._decouples, decoupling.skip_reset_qubits = False, True
