@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from qiskit.circuit import QuantumCircuit
 from qiskit.providers import Options
 
 from ...geometry import Geometry
@@ -86,7 +87,14 @@ class GamePlanner(QuestionPlanner):
             level=not draft,
         )
 
-    def _prediction(self, fidelity: float, shots: int) -> tuple[float, float, float]:
-        rate = (1 + fidelity) / 2
+    def _decisive_bits(self, circuit: QuantumCircuit) -> int:
+        question = self._questions[circuit.metadata["question"]]
+        first, second = question.places(self._geometry)
+        return (
+            circuit.metadata["alice"][first][0] | circuit.metadata["bob"][second][0] << self._pairs
+        )
+
+    def _prediction(self, correlation: float, shots: int) -> tuple[float, float, float]:
+        rate = (1 + correlation) / 2
         bound = float(self._bound.value or 0) if self._bound.can_be_beaten else math.nan
         return rate, math.sqrt(rate * (1 - rate) / (shots * self._size)), bound

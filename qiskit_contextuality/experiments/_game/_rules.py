@@ -33,9 +33,13 @@ class Question(NamedTuple):
         bobs = (self.point,) if self.bob is None else geometry.contexts[self.bob]
         return geometry.contexts[self.alice], bobs
 
+    def places(self, geometry: Geometry) -> list[int]:
+        """Return where the point stands in each player's answer."""
+        return [points.index(self.point) for points in self.asked(geometry)]
+
     def is_won(self, geometry: Geometry, alices: list[int], bobs: list[int]) -> bool:
         """Say whether answers of ±1 keep their contexts' signs, and agree on the point."""
-        first, second = (points.index(self.point) for points in self.asked(geometry))
+        first, second = self.places(geometry)
         return (
             prod(alices) == geometry.signs[self.alice]
             and (self.bob is None or prod(bobs) == geometry.signs[self.bob])

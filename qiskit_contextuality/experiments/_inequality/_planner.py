@@ -86,6 +86,6 @@ class InequalityPlanner(QuestionPlanner):
             variants=self._submitter.runs_variants,
         )
 
-    def _prediction(self, fidelity: float, shots: int) -> tuple[float, float, float]:
-        error = math.sqrt(self._size * (1 - fidelity**2) / shots)
-        return fidelity * self._size, error, self._size - 2 * degree_bound(self._geometry)[0]
+    def _prediction(self, correlation: float, shots: int) -> tuple[float, float, float]:
+        error = math.sqrt(self._size * (1 - correlation**2) / shots)
+        return correlation * self._size, error, self._size - 2 * degree_bound(self._geometry)[0]

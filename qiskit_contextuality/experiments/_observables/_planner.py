@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
+from statistics import fmean
 from typing import ClassVar, Protocol
 
 import numpy as np
@@ -81,16 +82,37 @@ class QuestionPlanner(ABC):
         """Return the circuits on a layout. A draft serves only to compare layouts."""
 
     @abstractmethod
-    def _prediction(self, fidelity: float, shots: int) -> tuple[float, float, float]:
-        """Return the score at a fidelity, its error with so many shots each, and its bound."""
+    def _prediction(self, correlation: float, shots: int) -> tuple[float, float, float]:
+        """Return the score, its error with so many shots each, and its classical bound.
 
-    def _usage(self, circuits: Circuits) -> tuple[Usage, int]:
-        """Return the summed usage of a sample of the questions, and the size of that sample."""
-        sample = np.random.default_rng(0).permutation(self._size)[:_SAMPLED_QUESTIONS].tolist()
+        ``correlation`` is the share of good shots less the share of bad ones.
+        """
+
+    def _decisive_bits(self, circuit: QuantumCircuit) -> int:
+        """Return the mask of the bits whose parity says whether a shot is good."""
+        return (1 << circuit.num_clbits) - 1
+
+    def _sample(self, circuits: Circuits) -> list[QuantumCircuit]:
+        chosen = np.random.default_rng(0).permutation(self._size)[:_SAMPLED_QUESTIONS]
+        return [circuits.circuit(index) for index in chosen.tolist()]
+
+    def _usage(self, circuits: Circuits) -> Usage:
+        """Return the summed usage of a sample of the questions."""
         usage = Usage()
-        for index in sample:
-            usage.add(circuits.circuit(index), self._device)
-        return usage, len(sample)
+        for circuit in self._sample(circuits):
+            usage.add(circuit, self._device)
+        return usage
+
+    def _correlation(self, circuit: QuantumCircuit) -> float:
+        """Take a faulty gate to make a shot random, and a misread bit to flip it or do nothing."""
+        loss = Usage().add(circuit, self._device).loss(self._device)
+        decisive = self._decisive_bits(circuit)
+        for each in circuit.data:
+            if each.clbits:
+                misread = self._device.loss(each.name, (circuit.find_bit(each.qubits[0]).index,))
+                flips = decisive >> circuit.find_bit(each.clbits[0]).index & 1
+                loss += misread if flips else -misread
+        return math.exp(-loss)
 
     @cached_property
     def _best(self) -> Circuits:
@@ -100,10 +122,10 @@ class QuestionPlanner(ABC):
         shapes = {frozenset(each.edges): each for each in islice(self._layouts(), 20 * _SHAPES)}
         finalists = []
         for layout in islice(shapes.values(), _SHAPES):
-            usage, _ = self._usage(self._circuits_on(layout, draft=True))
+            usage = self._usage(self._circuits_on(layout, draft=True))
             moves = usage.best_placement(self._device, layout.couplings)
             placed = layout._replace(qubits=[moves[qubit] for qubit in layout.qubits])
-            usage, _ = self._usage(self._circuits_on(placed, draft=True))
+            usage = self._usage(self._circuits_on(placed, draft=True))
             finalists.append((usage.loss(self._device), placed))
         return self._circuits_on(min(finalists)[1])
 
@@ -131,19 +153,17 @@ class QuestionPlanner(ABC):
         if state.shots_submitted + cost > self._max_shots:
             return "max_shots"
         if not state.data:
-            self._warn()
+            warn_without_signal(self.estimate())
         circuits = self._circuits_for(state)
         order = np.random.default_rng([state.metadata["seed"], 0, 2]).permutation(missing)
         return Batch([circuits.circuit(index) for index in order.tolist()], self._shots)
 
-    def _warn(self) -> None:
-        warn_without_signal(self.estimate())
-
     def estimate(self) -> Estimate:
         """Return the cost, and the score that the calibration data predicts."""
-        usage, sampled = self._usage(self._best)
+        usage, sample = self._usage(self._best), self._sample(self._best)
+        sampled, correlation = len(sample), fmean(map(self._correlation, sample))
         fidelity = math.exp(-usage.loss(self._device) / sampled)
-        predicted, error, bound = self._prediction(fidelity, self._repeats * self._shots)
+        predicted, error, bound = self._prediction(correlation, self._repeats * self._shots)
         per_job = self._submitter.circuits_per_job(self._shots, 1)
         jobs = math.ceil(self._size * self._repeats / per_job)
         typical = self._best.circuit(self._size // 2)

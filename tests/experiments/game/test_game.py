@@ -3,6 +3,7 @@ import math
 import pickle
 from collections import Counter
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -35,6 +36,7 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore:This line–line game can show no violation"),
 ]
 
+DATA = Path(__file__).parents[1] / "data"
 GAMES = ["point_line", "line_line"]
 GRID, DOILY = geometries.grid(), geometries.doily()
 
@@ -169,6 +171,7 @@ def test_violation_under_device_noise(kingston, geometry, game, bound):
     assert found["significant"]["value"]
     assert rate["value"].n == pytest.approx(np.mean(rate["question_rates"]))
     assert rate["value"].n < 0.995
+    assert experiment.dry_run(kingston).predicted == pytest.approx(rate["value"].n, abs=0.01)
     shots = 256 * len(rate["questions"])
     error = math.sqrt(rate["value"].n * (1 - rate["value"].n) / shots)
     assert rate["value"].s == pytest.approx(error, rel=0.15)
@@ -230,6 +233,11 @@ def test_missing_questions_count_as_lost_until_the_game_is_resumed(path):
     assert results(experiment.run(cloud.backend))["significant"]["value"]
     assert (estimate.max_jobs, estimate.max_shots) == (len(cloud.jobs), cloud.shots)
     assert results(ContextualityData.from_checkpoint(path))["win_rate"]["value"].n == 1
+
+
+def test_a_stored_checkpoint_opens():
+    found = results(ContextualityData.from_checkpoint(DATA / "game.checkpoint.v2.json"))
+    assert (found["win_rate"]["value"].n, found["classical_bound"]["value"]) == (1, 8 / 9)
 
 
 def test_a_batch_plays_both_games():
