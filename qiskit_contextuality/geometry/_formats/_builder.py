@@ -38,7 +38,7 @@ class Builder:
                 line,
                 "a point is named twice. Look for a mistyped one, or for two contexts in one row.",
             )
-        self._points.extend(members)
+        self._points.fromlist(members)
         self._offsets.append(len(self._points))
         self.lines.append(line)
         if len(self.lines) > MAX_CONTEXTS or len(self._points) > MAX_INCIDENCES:

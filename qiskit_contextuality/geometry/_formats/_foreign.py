@@ -33,10 +33,13 @@ def refuse_foreign(source: Source) -> None:
 
 def refuse_incidence_matrix(source: Source) -> None:
     """Raise the error that suits a matrix of 0 and 1 that is far from being a Gram matrix."""
-    head = [
-        "".join(fields).replace("-", "")
-        for _, fields in islice(number_rows(source.again()), ROWS_TO_INSPECT)
-    ]
+    found = [fields for _, fields in islice(number_rows(source.again()), ROWS_TO_INSPECT)]
+    head = ["".join(fields).replace("-", "") for fields in found]
+    # The matrix's shape may come before it, and the parities after it.
+    if len(head) > 2 and len(found[0]) == 2 and head[0].strip("01"):
+        del head[0]
+    if len(head) > 2 and len(head[-1]) == len(head) - 1 != len(head[0]):
+        del head[-1]
     if len(set(map(len, head))) != 1 or "".join(head).strip("01"):
         return
     size = min(len(head), len(head[0]))

@@ -19,10 +19,10 @@ _ORNAMENT = re.compile(r"^\*\*|(?<=\w)(?:\*\*|\.)$")
 def read_paulis(source: Source, rows: Iterator[Row]) -> Found:
     """Read contexts of Pauli words, as ``Geometry.from_paulis`` takes them."""
     builder, points = Builder(source.path), _Points(source)
-    spellings = points.spellings
+    point_of = points.spellings.__getitem__
     for line, fields in rows:
         try:
-            members = [spellings[field] for field in fields]
+            members = list(map(point_of, fields))
         except KeyError:
             try:
                 members = points.learn(line, fields)

@@ -5,12 +5,13 @@ import os
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
 
 from .._contents import Contents
+from .._system import LinearSystem
 from ._builder import Found
 from ._dimacs import CLAUSE, HEADER, read_dimacs
 from ._foreign import MATRIX_HINT, refuse_foreign, refuse_incidence_matrix
@@ -46,24 +47,24 @@ def read(path: Path, format: str | None, gram: Path | None, distinct: bool | Non
     with open_text(path) as source:
         matrix = None if gram is None else _read_second(gram)
         contents, lines = _read(source, chosen, matrix)
-        system = contents.system
-        are_disjoint = (
-            len(system.points) <= system.num_points and np.bincount(system.points).max() == 1
-        )
-        may_be_table = format is None and are_disjoint and system.num_contexts > 1
-        if may_be_table and lines and _is_table(source, matrix, len(lines)):
+        system = unique = contents.system
+        if distinct or lines:
+            repeats, originals = find_repeats(system)
+            unique = without(system, repeats) if len(repeats) else system
+            if len(repeats) and lines and distinct is None:
+                source.doubts["repeats"] = repeats_warning(repeats, originals, lines)
+        if format is None and lines and _are_disjoint(unique) and _is_table(source, matrix, lines):
             source.doubts["table"] = (
                 f"the rows on {named_lines(lines)} share no point, so their degree is 0, but the "
                 'columns are contexts too. To read both, give format="table" (--format table).'
             )
-    if distinct or (distinct is None and lines):
-        repeats, originals = find_repeats(system)
-        if len(repeats) and distinct:
-            contents = Contents(without(system, repeats), contents.labels)
-        elif len(repeats) and lines:
-            source.doubts["repeats"] = repeats_warning(repeats, originals, lines)
     _tell(source)
-    return contents
+    return Contents(unique if distinct else system, contents.labels)
+
+
+def _are_disjoint(system: LinearSystem) -> bool:
+    may_be = system.num_contexts > 1 and len(system.points) <= system.num_points
+    return may_be and np.bincount(system.points).max() == 1
 
 
 def _read_second(path: Path) -> Gram:
@@ -77,6 +78,9 @@ def _read_second(path: Path) -> Gram:
 def _tell(source: Source, stacklevel: int = 4) -> None:
     for line, text in sorted(source.skipped.items()):
         logger.info("%s: skipped line %d as a title: %s", source.path, line, quoted(text))
+    if source.commented_out:
+        lines = named_lines(source.commented_out)
+        logger.info("%s: skipped the Pauli words in the comment on %s", source.path, lines)
     if unclosed := [line for line in source.unclosed if line not in source.skipped]:
         source.doubts["unclosed"] = (
             f"line {unclosed[0]} opens a list or a table that is never closed. "
@@ -126,9 +130,9 @@ def _read_gram_alone(source: Source) -> Contents:
         raise FileError(path, line, f"{reason} {MATRIX_HINT}") from None
 
 
-def _is_table(source: Source, gram: Gram | None, num_rows: int) -> bool:
+def _is_table(source: Source, gram: Gram | None, lines: Sequence[int]) -> bool:
     try:
-        return _read_rows(source.again(), gram, True).contents.system.num_contexts > num_rows
+        return _read_rows(source.again(), gram, True).contents.system.num_contexts > len(lines)
     except FileError:
         return False
 

@@ -18,10 +18,11 @@ _CONSTRUCTOR = r"(?<![\w.])(?:\w++\.)?(?:(?:as)?array|[Ll]ist|tuple|(?:frozen)?[
 _NAME = re.compile(
     r"""(?:^|(?<=[;(){}\]>]))[\s,]*+(?:"""
     r"(?:[^\W\d][\w.]*+(?:\[\d++\]|\[\[\d++\]\])?(?:: ?(?i:list|tuple)\[[\w\[\], .]{1,60}\])?"
-    r"""\s*+(?::?=|<-|->)|(["'])[^"',]{1,60}+\1\s*+(?::|->))"""
+    r"""\s*+(?::?=|<-|->)|(?:(["'])[^"',]{1,60}+\1|\d++)\s*+(?::|->))"""
     r"""\s*+(?=[\[({<]|\\?\s*+$))"""
 )
 _COLOUR = re.compile("\x1b\\[[0-9;]*+m")
+_THREE_WORDS = re.compile(r"\b(?:[IXYZ][IXYZ_0-9⊗]++\W++){2}[IXYZ][IXYZ_0-9⊗]")
 _BRACKET = re.compile(rf"([\[\](){{}}<>{ROW_END}])")
 _CLOSERS = {"[": "]", "(": ")", "{": "}", "<": ">"}
 _PUNCTUATION = str.maketrans(dict.fromkeys(",;|&\"'`\x1a", " "))
@@ -54,7 +55,10 @@ def rows(source: Source, notation: Notation = NUMBERS) -> Iterator[Row]:
                 yield number, fields
             continue
         if comments.open_since or latex.open_since or _BEYOND_LISTS.search(line):
-            line = comments.strip(number, line if line.isascii() else plain_typography(line))
+            whole = line if line.isascii() else plain_typography(line)
+            line = comments.strip(number, whole)
+            if not line.strip() and _THREE_WORDS.search(whole):
+                source.commented_out.append(number)
             line = _TENSOR.sub("⊗", line)
             if latex.open_since or IS_LATEX.search(line):
                 line = latex.plain(number, line)
@@ -74,7 +78,7 @@ def _without_code(line: str) -> str:
     line = _COLOUR.sub("", line).removeprefix("gap>")
     if "(" in line:
         line = re.sub(r"(?<![\w.])(?:\w++\.)?Pauli(?:String)?\(([^(),]*+)\)", r"\1", line)
-        line = re.sub(rf"{_CONSTRUCTOR}(?=\[)", "", line)
+        line = re.sub(rf"{_CONSTRUCTOR}(?=\[)|\brec(?=\()", "", line)
     if "=" in line or ":" in line or "<-" in line or "->" in line:
         line = _NAME.sub(" ", re.sub(r"dtype=[\w.'<]++", "", line))
     if "*" in line or "@" in line:

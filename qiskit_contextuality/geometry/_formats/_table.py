@@ -10,6 +10,7 @@ from ._words import GAP
 def with_columns(source: Source, rows: Iterator[Row]) -> Iterator[Row]:
     """Yield the rows, and then the columns, which are numbered -1, -2 and so on."""
     table: list[list[str]] = []
+    seen: set[frozenset[str]] = set()
     first = 0
     for line, fields in rows:
         yield line, fields
@@ -17,6 +18,10 @@ def with_columns(source: Source, rows: Iterator[Row]) -> Iterator[Row]:
         if not "".join(fields).strip("+-I_⊗"):
             continue
         cells = fields[0].split(GAP) if len(fields) == 1 else fields
+        # A repeated row adds nothing to the columns.
+        if frozenset(cells) in seen:
+            continue
+        seen.add(frozenset(cells))
         first = first or line
         if table and len(cells) != len(table[0]):
             raise FileError(

@@ -67,6 +67,7 @@ class Source:
     Attributes:
         skipped: The text of each line that was left out as a title or a caption.
         doubts: A warning for each kind of doubt, about the first place that raised it.
+        commented_out: The lines that are all comment, and seem to list a context.
         unclosed: The lines of the brackets that were still open at the end.
         prose_line: The first line that was kept, if it may be a title and cannot hold a context.
     """
@@ -75,6 +76,7 @@ class Source:
         self.path, self.text = path, text
         self.skipped: dict[int, str] = {}
         self.doubts: dict[str, str] = {}
+        self.commented_out: list[int] = []
         self.unclosed: list[int] = []
         self.prose_line = 0
 

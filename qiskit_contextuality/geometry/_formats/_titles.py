@@ -14,6 +14,7 @@ ROWS_TO_INSPECT = 50
 # Words and letters wherever they stand, even in markup that we cannot read.
 _WORD_INSIDE = re.compile(r"(?<![A-Za-z])((?:[IXYZ]_?[0-9]*+⊗?)++)([A-Za-z]?)")
 _LETTER_INSIDE = re.compile(r"(?<![A-Za-z])(?:[XYZ]|(?:σ|sigma|s)[_^]?[xyzXYZ])(?![A-Za-z])")
+_NUMBERED_FACTORS = re.compile(r"(?:[A-Za-z]_?[0-9]++\*?){2,}+")
 
 
 def word_rows(source: Source) -> Iterator[Row]:
@@ -76,9 +77,11 @@ def _like_words(fields: list[str], length: int | None, width: int) -> bool:
     if _hides_words(fields) or sum(len(word) > 1 for word in words) > 2:
         return True
     fields = [field.lstrip("+-") for field in fields]
+    if length is None and any(_NUMBERED_FACTORS.fullmatch(field) for field in fields):
+        return True
     near = list(map(_is_near_word, fields))
     if len(fields) > 2 and all(len(field) == length for field in fields):
-        return any(near) or all(map(str.isalpha, fields))
+        return any(near) or all(field.replace("_", "I").isalpha() for field in fields)
     return 2 * sum(near) > len(near)
 
 

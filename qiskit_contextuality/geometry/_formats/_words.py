@@ -26,6 +26,11 @@ _SIGMA = re.compile(r"σ(?:[_^]?([0-9]++))?[_^]?([xyz])", _FLAGS)
 _IDENTITY = re.compile(r"(?<![^⊗+-])(?:[1I]_?2|1|Id|σ_?0)(?![^⊗])")
 _POWER = re.compile(r"([IXYZ])\^⊗([0-9]{1,3}+)")
 
+# As in "row 1: XI IX XX". Three words or a list must follow, or it may be a title.
+_NAME = re.compile(
+    r"\s*+([A-Za-z]\w*+)(?: \w++)? *+(?::=|[:=])\s*+"
+    r"""(?=[\[{]|(?:["']?[+-]?[IXYZ_][IXYZ_0-9⊗]++["']?(?:[,;\s]++|$)){3})"""
+)
 _JOINED = re.compile(r"(?<![ \t])[ \t]*+⊗[ \t]*+")
 _MULTIPLIED = re.compile(r"(?<=[0-9]) *+[*@·⋅] *+(?=[IXYZσ])")
 _IN_PARENTHESES = re.compile(r"(?<=[IXYZxyz_^])\(([0-9]++)\)|\((-?[IXYZ][IXYZ⊗]*+)\)")
@@ -88,6 +93,8 @@ def vector(field: str) -> tuple[int, int]:
 
 class _Words(Notation):
     def tighten(self, line: str) -> str:
+        if ("=" in line or ":" in line) and (name := _NAME.match(line)) and not as_word(name[1]):
+            line = line[name.end() :]
         if "⊗" in line:
             line = _JOINED.sub("⊗", line)
         if "(" in line:

@@ -29,10 +29,12 @@ SQUARE = "YZ ZY XX\nZX XZ YY\nXY YX ZZ\n"
                 "an older context with three qubits XXI YYI ZZI",
                 "Context number one [XI, IX, XX]",
                 "my prompt> [XI, IX, XX]",
+                "+Q_,+_Q,+QQ",
                 "X_1, X_2, X_1X_2",
                 "context(XI) context(IX) context(XX)",
             ]
         ),
+        ("A1,B2,A1B2", "X1,Y2,X1Y2", None),
         ("the first of all lines is 1 2 3", HYPERGRAPH, GRAM),
         ("the first row is 000011011", GRAM, None),
         ("first clause: x1 2", DIMACS, None),
@@ -66,6 +68,12 @@ def test_skipped_titles_are_reported(read, caplog, title):
     assert "skipped line 2 as a title" in message
 
 
+def test_a_context_that_was_commented_out_is_reported(read, caplog):
+    with caplog.at_level(logging.INFO, "qiskit_contextuality"):
+        assert read(f"{PAULIS}# rows = [['XI', 'IX', 'XX']]") == GRID
+    assert "comment on line 7" in caplog.text
+
+
 def test_prose_that_is_refused_may_be_made_a_comment(read):
     with pytest.raises(ValueError, match=r"line 1: .* start it with #"):
         read(f"The XX square\n{PAULIS}")
@@ -86,6 +94,12 @@ def test_square_as_printed(read, text):
     assert [warning.filename.endswith("conftest.py") for warning in caught] == [True]
     assert read(text, format="table") == GRID
     assert read(text, format="paulis").num_contexts == 3
+
+
+def test_a_square_that_was_pasted_twice(read):
+    with pytest.warns(UserWarning, match='format="table"'):
+        read(2 * SQUARE, distinct=True)
+    assert read(2 * SQUARE, format="table", distinct=True) == GRID
 
 
 def test_table_of_numbers(read):
@@ -139,6 +153,8 @@ def test_a_list_that_is_cut_short(read):
     ("text", "name", "message"),
     [
         ("1 0 1 1\n0 1 1 0\n1 1 0 0\n", "a.txt", "incidence matrix.*signs.*from_matrix"),
+        ("3 4\n1 0 1 1\n0 1 1 0\n1 1 0 0\n", "a.txt", "incidence matrix"),
+        ("A = [[1,0,1,1],[0,1,1,0],[1,1,0,0]]\nb = [0,1,1]", "a.txt", "incidence matrix"),
         ("110\n011\n101\n", "a.txt", "incidence matrix.*from_matrix"),
         ("[[1,1,0,-1],\n[0,1,1,-1],\n[1,0,1,-1]]", "a.txt", "incidence matrix.*from_matrix"),
         ("%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 2\n", "a", "mmread.*from_m"),
