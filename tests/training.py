@@ -5,6 +5,7 @@ It prints the constants of ``schedules/_qaoa.py``, in about a minute. No named g
 
 import numpy as np
 from scipy.optimize import least_squares, minimize
+from scipy.special import expit
 
 from qiskit_contextuality import Geometry
 from qiskit_contextuality.geometry._internal import fix_points, system_of
@@ -83,28 +84,25 @@ def fit_angles(instances):
     return found.x.reshape(start.shape).round(2)
 
 
-def fit_temperature(instances, angle_weights):
+def fit_power(instances, angle_weights):
     """Match the logarithm of success, and also return the typical factor that is left."""
     successes = [
         each.log_success(rule.blind_angles(each.geometry, each.layers, angle_weights))
         for each in instances
     ]
-    features = np.array([rule.temperature_features(i.geometry, i.layers) for i in instances])
-
-    def misfits(weights):
-        pairs = zip(instances, np.exp(features @ weights), strict=True)
-        return (
-            np.log([rule.tilted(i.shares, inverse)[i.degree] for i, inverse in pairs]) - successes
-        )
-
-    found = least_squares(misfits, np.zeros(features.shape[1]))
+    features = np.array([rule.power_features(i.geometry, i.layers) for i in instances])
+    by_chance = np.log([each.shares[each.degree] for each in instances])
+    found = least_squares(
+        lambda weights: expit(features @ weights) * by_chance - successes,
+        np.zeros(features.shape[1]),
+    )
     return found.x.round(2), np.exp(found.fun.std())
 
 
 if __name__ == "__main__":
     training = [Instance(seed) for seed in range(INSTANCES)]
     angles = fit_angles(training)
-    temperature, factor = fit_temperature(training, angles)
+    power, factor = fit_power(training, angles)
     print("ANGLE_WEIGHTS =", tuple(map(tuple, angles.tolist())))
-    print("TEMPERATURE_WEIGHTS =", tuple(temperature.tolist()))
+    print("POWER_WEIGHTS =", tuple(power.tolist()))
     print(f"The model of success is typically off by a factor of {factor:.2f}.")

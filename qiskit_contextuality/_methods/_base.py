@@ -17,6 +17,8 @@ from ..schedules._internal import MAX_QUERIES, Amplitudes, Floats, evolve
 from ._drafts import Draft
 
 Adjacency = tuple[tuple[int, ...], ...]
+#: Ranks a device's connected sets of so many qubits, where pairs must meet so many times.
+Regions = Callable[[int, int], list[list[int]]]
 
 
 class Method(ABC):
@@ -118,6 +120,7 @@ class Method(ABC):
         geometry: Geometry,
         phases: Sequence[float],
         adjacency: Adjacency,
+        regions: Regions,
         max_width: int,
         seed: int,
     ) -> list[Draft]:

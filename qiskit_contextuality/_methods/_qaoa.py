@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain, cycle
 from typing import Any
 
@@ -24,20 +24,21 @@ from ..synthesis._internal import (
     Route,
     append_network,
     closed_network,
-    compact_regions,
     find_route,
     ladder_network,
     open_network,
 )
-from ._base import Adjacency, Method, checked_queries
+from ._base import Adjacency, Method, Regions, checked_queries
 from ._drafts import Draft, free_angles, measured
 
 # Many faults leave the best level within reach, so success falls as this power of the fidelity.
-_FRAGILITY = 0.6
+_FRAGILITY = 0.7
 # A simulator applies a diagonal gate on so many qubits as quickly as any other gate.
 _TABLE_WIDTH = 8
-_REGIONS = 4
-_LAYER_COST = 1.0
+# The regions of a device to try, and the layers that they are ranked for.
+_REGIONS, _TYPICAL_LAYERS = 3, 3
+# The engine's effort for each route, and the gates that a step of depth is worth in idle noise.
+_EFFORT, _LAYER_COST = 0.5, 0.6
 
 _fixed = lru_cache(maxsize=8)(fix_points)
 
@@ -154,13 +155,17 @@ class Qaoa(Method):
         geometry: Geometry,
         phases: Sequence[float],
         adjacency: Adjacency,
+        regions: Regions,
         max_width: int,
         seed: int,
     ) -> list[Draft]:
-        return [
-            measured(*_layers(geometry, len(phases), first, later), qubits)
-            for qubits, first, later in _routes(geometry, adjacency, seed)
-        ]
+        meetings = _TYPICAL_LAYERS * sum(len(context) - 1 for context in geometry.contexts)
+        drafts = []
+        for qubits in regions(geometry.num_points, meetings)[:_REGIONS]:
+            edges = tuple(Graph.of_qubits(adjacency, qubits).edges)
+            first, later = _routes(geometry, edges, seed)
+            drafts.append(measured(*_layers(geometry, len(phases), first, later), qubits))
+        return drafts
 
     def sampling_work(self, geometry: Geometry) -> int:
         return max(1 << geometry.rank >> 10, 1)
@@ -219,20 +224,15 @@ def _layers(
     return circuit, forms
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=4 * _REGIONS)
 def _routes(
-    geometry: Geometry, adjacency: Adjacency, seed: int
-) -> list[tuple[list[int], Route, Route]]:
-    """Return regions of a device, each with a route for the first layer and one for the others."""
-    parities, found = system_of(geometry).masks, []
-    for qubits in compact_regions(adjacency, geometry.num_points)[:_REGIONS]:
-        graph = Graph.of_qubits(adjacency, qubits)
-        options: dict[str, Any] = {"effort": 0.5, "layer_cost": _LAYER_COST, "seed": seed}
-        there = find_route(graph, parities, End.PERMUTED, **options)
-        pairs = []
-        for later in (there, there.backwards()):
-            wires = [later.forms.index(1 << point) for point in range(graph.size)]
-            pairs.append((find_route(graph, parities, End.ANY, wires=wires, **options), later))
-        first, later = min(pairs, key=lambda pair: pair[0].cost(_LAYER_COST))
-        found.append((qubits, first.backwards(), later))
-    return found
+    geometry: Geometry, edges: tuple[tuple[int, int], ...], seed: int
+) -> tuple[Route, Route]:
+    """Return the route of the first layer, and that of the others, which starts where it ends."""
+    graph, parities = Graph(geometry.num_points, edges), system_of(geometry).masks
+    find = partial(find_route, graph, parities, effort=_EFFORT, layer_cost=_LAYER_COST, seed=seed)
+    there, pairs = find(End.PERMUTED), []
+    for later in (there, there.backwards()):
+        wires = [later.forms.index(1 << point) for point in range(graph.size)]
+        pairs.append((find(End.ANY, wires=wires).backwards(), later))
+    return min(pairs, key=lambda pair: pair[0].cost(_LAYER_COST))

@@ -20,7 +20,7 @@ from ..synthesis._internal import (
     open_network,
     plan_search,
 )
-from ._base import Adjacency, LevelMethod, paper_angles
+from ._base import Adjacency, LevelMethod, Regions, paper_angles
 from ._drafts import Draft, free_angles, measured
 from ._grover import Grover
 
@@ -89,6 +89,7 @@ class QuasiGrover(LevelMethod):
         geometry: Geometry,
         phases: Sequence[float],
         adjacency: Adjacency,
+        regions: Regions,
         max_width: int,
         seed: int,
     ) -> list[Draft]:

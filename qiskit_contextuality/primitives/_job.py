@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from qiskit.primitives import BitArray, DataBin, PrimitiveJob, PrimitiveResult, 
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 from qiskit.providers import JobStatus
 
-from .._progress import Activity, activity
+from .._progress import activity
 from ._rotations._sampling import Tick
 
 #: Returns the classical bits of a bound circuit, with a row for each of so many shots.
@@ -24,32 +23,43 @@ class SimulationJob(PrimitiveJob):
     """Samples PUBs in a thread. Unlike Qiskit's job, it stops when it is cancelled."""
 
     def __init__(self, pubs: list[SamplerPub], simulate: Simulate, method: str) -> None:
-        self._progress: _Progress | None = _Progress(sum(pub.size for pub in pubs))
-        super().__init__(_run, pubs, simulate, method, self._progress)
+        # A flag that the thread shares and that pickles, which an Event does not.
+        self._cancelled: list[bool] = []
+        super().__init__(_run, pubs, simulate, method, self._cancelled)
         self._submit()
 
     def cancel(self) -> bool:
         """Stop the simulation at its next step, and say whether it was still running."""
-        if self.in_final_state() or self._progress is None:
+        if self.in_final_state():
             return False
-        self._progress.cancelled = True
+        self._cancelled.append(True)
         return True
 
     def status(self) -> JobStatus:
         """Return the status of the job."""
         status = super().status()
-        cancelled = self._progress is not None and self._progress.cancelled
-        return JobStatus.CANCELLED if cancelled and status == JobStatus.ERROR else status
+        return JobStatus.CANCELLED if self._cancelled and status == JobStatus.ERROR else status
 
     def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"_progress": None, "_args": ()}
+        # A cancelled job has no result to wait for.
+        if self._cancelled:
+            return vars(self) | {"_future": None, "_args": (), "_status": JobStatus.CANCELLED}
+        return super().__getstate__() | {"_args": ()}
 
 
 def _run(
-    pubs: list[SamplerPub], simulate: Simulate, method: str, progress: "_Progress"
+    pubs: list[SamplerPub], simulate: Simulate, method: str, cancelled: list[bool]
 ) -> PrimitiveResult[SamplerPubResult]:
-    with activity("Simulating") as shown:
-        results = [_run_pub(pub, simulate, partial(progress.tick, shown)) for pub in pubs]
+    total, lock = sum(pub.size for pub in pubs), threading.Lock()
+    with activity("Simulating") as work:
+
+        def tick(circuits: float) -> None:
+            if cancelled:
+                raise CancelledError("The simulation was cancelled.")
+            with lock:
+                work.share = (work.share or 0.0) + circuits / total
+
+        results = [_run_pub(pub, simulate, tick) for pub in pubs]
     return PrimitiveResult(results, metadata={"version": 2, "simulation": method})
 
 
@@ -67,19 +77,3 @@ def _run_pub(pub: SamplerPub, simulate: Simulate, tick: Tick) -> SamplerPubResul
     }
     metadata = {"shots": pub.shots, "circuit_metadata": circuit.metadata}
     return SamplerPubResult(DataBin(**data, shape=pub.shape), metadata=metadata)
-
-
-class _Progress:
-    """Counts circuits as they are simulated, and carries a request to stop."""
-
-    def __init__(self, total: int) -> None:
-        self.cancelled = False
-        self._total, self._done = total, 0.0
-        self._lock = threading.Lock()
-
-    def tick(self, shown: Activity, circuits: float) -> None:
-        if self.cancelled:
-            raise CancelledError("The simulation was cancelled.")
-        with self._lock:
-            self._done += circuits
-            shown.share = self._done / self._total

@@ -59,6 +59,11 @@ def possible_levels(geometry: Geometry, lower_bound: int) -> np.ndarray:
     return possible
 
 
+def lowest_occupied(shares: Floats, rank: int) -> int:
+    """Return the lowest level up to which a model expects one of the 2^rank assignments."""
+    return int(np.argmax(np.cumsum(shares) >= 2.0 ** -min(rank, 1000) / 2))
+
+
 def _krawtchouk(size: int, highest: int) -> Floats:
     centred = size - 2.0 * np.arange(size + 1)
     rows = [np.ones(size + 1), centred]

@@ -1,6 +1,6 @@
 """What this package offers to the other packages, beside its public names."""
 
-from ._blind import MAX_SEARCH_CONTEXTS, possible_levels
+from ._blind import MAX_SEARCH_CONTEXTS, lowest_occupied, possible_levels
 from ._design import MAX_QUERIES
 from ._evolution import Amplitudes, Floats, evolve, phase_oracles, threshold_oracles
 from ._optimizer import greedy_payoffs, one_thread, optimize
@@ -14,6 +14,7 @@ __all__ = [
     "blind_angles",
     "evolve",
     "greedy_payoffs",
+    "lowest_occupied",
     "one_thread",
     "optimize",
     "phase_oracles",

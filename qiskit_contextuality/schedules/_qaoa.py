@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..geometry import Geometry
 from ..geometry._internal import system_of
+from ._blind import lowest_occupied
 from ._evolution import Floats
 from ._schedule import Schedule
 
@@ -19,8 +20,8 @@ ANGLE_WEIGHTS = (
     (-0.53, 0.7, -1.19, 0.05, 0.17, -0.56, -0.03, 0.0, -0.89),
     (-0.39, -0.88, -1.3, 0.12, 0.08, -0.01, -0.02, -0.57, 1.0),
 )
-#: The logarithm of the inverse temperature, over ``temperature_features``.
-TEMPERATURE_WEIGHTS = (-0.08, 0.21, -0.57, -0.57, -0.19)
+#: The logit of the power that QAOA raises the best level's share to, over ``power_features``.
+POWER_WEIGHTS = (-0.25, -0.47, 0.63, 0.12, 0.97)
 
 # No layer gains by going past a quarter turn, which the rule could do far outside its training.
 _LARGEST_ANGLE = 1.5
@@ -45,7 +46,7 @@ def angle_features(geometry: Geometry, layers: int) -> Floats:
     return np.stack([s**0, s, s**2, *(scale * s**k for scale in scales for k in (0, 1))], axis=1)
 
 
-def temperature_features(geometry: Geometry, layers: int) -> Floats:
+def power_features(geometry: Geometry, layers: int) -> Floats:
     """Return one row."""
     return np.array([1, math.log(layers), 1 / layers, *_log_counts(geometry)])
 
@@ -64,22 +65,30 @@ def varied(schedule: Schedule, change: ArrayLike) -> Schedule:
     return Schedule(*(factors * [schedule.betas, schedule.phases]))
 
 
-def tilted(shares: Floats, inverse_temperature: float) -> Floats:
-    """Return the shares in thermal equilibrium, with ℓ as the energy."""
-    exponents = np.where(shares > 0, -inverse_temperature * np.arange(len(shares)), -np.inf)
-    weights = shares * np.exp(exponents - exponents.max())
-    return weights / weights.sum()
+def _tilted(shares: Floats, measure: Floats, goal: float) -> Floats:
+    """Weigh the shares by e^{−τℓ}, so that the mean of a measure that falls with ℓ meets a goal."""
+    from scipy.optimize import brentq
+
+    def thermal(tau: float) -> Floats:
+        exponents = np.where(shares > 0, -tau * np.arange(len(shares)), -np.inf)
+        weights = shares * np.exp(exponents - exponents.max())
+        return weights / weights.sum()
+
+    least, most = (thermal(tau) @ measure for tau in (-10, 10))
+    if not least < goal < most:
+        return thermal(10 if goal >= most else -10)
+    return thermal(brentq(lambda tau: thermal(tau) @ measure - goal, -10, 10))
 
 
 def qaoa_shares(geometry: Geometry, shares: Floats, schedule: Schedule) -> Floats:
-    """Model the levels after QAOA as thermal. This is a guide to the order of magnitude.
+    """Model the levels after QAOA as thermal, with the best at a power of its former share.
 
-    The temperature is fitted for the rule's angles. Others are taken to be as good when they are
-    close to those, and to do nothing when they are far.
+    The power is fitted for the rule's angles. Others are taken to be as good when they are close
+    to those, and to do nothing when they are far.
     """
     if not schedule:
         return shares
-    inverse = math.exp(temperature_features(geometry, len(schedule)) @ TEMPERATURE_WEIGHTS)
+    lift = 1 / (1 + math.exp(power_features(geometry, len(schedule)) @ POWER_WEIGHTS))
     given, ruled = (
         np.array([each.betas, each.phases])
         for each in (schedule, blind_angles(geometry, len(schedule)))
@@ -87,13 +96,14 @@ def qaoa_shares(geometry: Geometry, shares: Floats, schedule: Schedule) -> Float
     # Negating the betas, or the phases, favours the high levels in place of the low ones.
     signs = np.copysign(1, (given * ruled).sum(axis=1, keepdims=True))
     distance = (((signs * given - ruled) ** 2).sum(axis=1) / (ruled**2).sum(axis=1)).sum()
-    return tilted(shares, signs.prod() * inverse * (1 - min(distance, 1) ** 2))
+    order = slice(None, None, int(signs.prod()))
+    best = np.arange(len(shares)) <= lowest_occupied(shares[order], geometry.num_points)
+    success = (shares[order] @ best) ** (1 - lift * (1 - min(distance, 1) ** 2))
+    return _tilted(shares[order], 1.0 * best, success)[order]
 
 
 def unentangled_shares(geometry: Geometry, shares: Floats, schedule: Schedule) -> Floats:
     """Model the levels when only the contexts of one point get a phase, by their mean."""
-    from scipy.optimize import brentq
-
     fields = np.zeros(geometry.num_points)
     for context, sign in zip(geometry.contexts, geometry.signs, strict=True):
         fields[context[0]] += sign * (len(context) == 1)
@@ -104,9 +114,4 @@ def unentangled_shares(geometry: Geometry, shares: Floats, schedule: Schedule) -
     system, levels = system_of(geometry), np.arange(len(shares))
     values = np.abs(states[0]) ** 2 - 1
     shift = system.signs @ np.multiply.reduceat(values[system.points], system.offsets[:-1]) / 2
-
-    def excess(inverse_temperature: float) -> float:
-        return float((tilted(shares, inverse_temperature) - shares) @ levels + shift)
-
-    coldest = math.copysign(10, shift)
-    return tilted(shares, brentq(excess, -10, 10) if excess(10) * excess(-10) < 0 else coldest)
+    return _tilted(shares, -1.0 * levels, shift - shares @ levels)

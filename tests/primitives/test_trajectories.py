@@ -178,5 +178,5 @@ def test_a_job_shows_progress_on_a_terminal_and_stops_when_cancelled(monkeypatch
     assert job.cancel()
     with pytest.raises(CancelledError):
         job.result()
-    assert job.status() == JobStatus.CANCELLED
+    assert job.status() == pickle.loads(pickle.dumps(job)).status() == JobStatus.CANCELLED
     assert terminal.getvalue().endswith("\r\x1b[K")

@@ -11,7 +11,7 @@ from ..._methods import LevelMethod
 from ...geometry import Geometry
 from ...geometry._internal import system_of
 from ...schedules import blind_distribution
-from ...schedules._internal import Floats, possible_levels
+from ...schedules._internal import Floats, lowest_occupied, possible_levels
 from ._rounds import Round, witnessing_levels
 
 # A level is rare if the controls should show it fewer times than this.
@@ -87,7 +87,7 @@ class Evidence:
     @property
     def expected_degree(self) -> int:
         """The lowest level up to which the model expects an assignment."""
-        return int(np.argmax(np.cumsum(self.shares) >= self.least_share / 2))
+        return lowest_occupied(self.shares, self.geometry.rank)
 
     @cached_property
     def known_shares(self) -> Floats:

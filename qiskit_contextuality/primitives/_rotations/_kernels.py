@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 # The loops work on blocks of this many bits, which stay in the fastest cache.
-_PHASE_BITS, _TURN_BITS = 10, 11
+_PHASE_BITS, _TURN_BITS = 10, 12
 _HALF_ANGLE_UNIT = np.float32(math.pi / 2**32)
 _S3, _S5, _S7, _S9 = (np.float32((-1) ** k / math.factorial(2 * k + 1)) for k in range(1, 5))
 _C2, _C4, _C6, _C8, _C10 = (np.float32((-1) ** k / math.factorial(2 * k)) for k in range(1, 6))
@@ -94,35 +94,54 @@ def _turn(low: NDArray, high: NDArray, cosine: float, sine: float) -> None:
 
 
 @_kernel
-def _turn_and_interleave(source: NDArray, target: NDArray, cosine: float, sine: float) -> None:
-    """Turn the highest bit and make it the lowest, so that every bit gets long, vectorized runs."""
-    half = len(source) // 2
-    low, high = source[:half], source[half:]
-    for i in range(half):
-        a, b = low[i], high[i]
-        target[2 * i], target[2 * i + 1] = cosine * a - sine * b, sine * a + cosine * b
+def _turned_twice(a: Any, b: Any, c: Any, d: Any, c0: Any, s0: Any, c1: Any, s1: Any) -> Any:
+    a, b, c, d = c0 * a - s0 * b, s0 * a + c0 * b, c0 * c - s0 * d, s0 * c + c0 * d
+    return c1 * a - s1 * c, c1 * b - s1 * d, s1 * a + c1 * c, s1 * b + c1 * d
+
+
+@_kernel
+def _turn_two(row: NDArray, c0: float, s0: float, c1: float, s1: float) -> None:
+    """Turn the two highest bits in one pass."""
+    size = len(row) // 4
+    a, b, c, d = row[:size], row[size : 2 * size], row[2 * size : 3 * size], row[3 * size :]
+    for i in range(size):
+        a[i], b[i], c[i], d[i] = _turned_twice(a[i], b[i], c[i], d[i], c0, s0, c1, s1)
+
+
+@_kernel
+def _turn_two_and_interleave(
+    row: NDArray, out: NDArray, c0: float, s0: float, c1: float, s1: float
+) -> None:
+    """Also make them the lowest, so that every bit in turn gets long, vectorized runs."""
+    size = len(row) // 4
+    a, b, c, d = row[:size], row[size : 2 * size], row[2 * size : 3 * size], row[3 * size :]
+    for i in range(size):
+        turned = _turned_twice(a[i], b[i], c[i], d[i], c0, s0, c1, s1)
+        out[4 * i], out[4 * i + 1], out[4 * i + 2], out[4 * i + 3] = turned
 
 
 @_kernel
 def rotate_x(row: NDArray, cosines: NDArray, sines: NDArray) -> None:
     """Rotate every bit of one row about X, given the cosines and sines of half the angles."""
-    bits = min(len(cosines), _TURN_BITS)
+    # An even number of passes, of two bits each, brings a block back from the buffer.
+    bits = min(len(cosines) // 4 * 4, _TURN_BITS)
     size = 1 << bits
-    buffers = np.empty((2, size), dtype=np.float32)
+    buffer = np.empty(size, dtype=np.float32)
     for end in range(size, len(row) + 1, size):
-        block = source = row[end - size : end]
-        for bit in range(bits - 1, -1, -1):
-            target = block if bit == 0 and bits > 1 else buffers[bit & 1]
-            _turn_and_interleave(source, target, cosines[bit], sines[bit])
-            source = target
-        if bits == 1:
-            block[0], block[1] = source[0], source[1]
+        source, target = row[end - size : end], buffer
+        for bit in range(bits - 2, -1, -2):
+            _turn_two_and_interleave(
+                source, target, cosines[bit], sines[bit], cosines[bit + 1], sines[bit + 1]
+            )
+            source, target = target, source
         # Depth first, so that most of the higher bits are turned while still in a cache.
         bit = bits
-        while end % (2 << bit) == 0:
-            middle = end - (1 << bit)
-            _turn(row[middle - (1 << bit) : middle], row[middle:end], cosines[bit], sines[bit])
-            bit += 1
+        while end % (4 << bit) == 0:
+            part = row[end - (4 << bit) : end]
+            _turn_two(part, cosines[bit], sines[bit], cosines[bit + 1], sines[bit + 1])
+            bit += 2
+    if len(cosines) % 2:
+        _turn(row[: len(row) // 2], row[len(row) // 2 :], cosines[-1], sines[-1])
 
 
 @_kernel

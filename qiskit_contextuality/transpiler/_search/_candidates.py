@@ -1,6 +1,7 @@
 """Ways to put one search on a device, for the compiler to choose among."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from qiskit.transpiler import CouplingMap
 from ..._methods import Draft, Method
 from ...geometry import Geometry
 from .._target._device import Device
+from .._target._regions import quiet_regions
 
 _ROUTING_BASIS = ["cz", "rz", "sx", "x"]
 # Routing is retried until about this many two-qubit gates have gone through it.
@@ -37,7 +39,8 @@ def device_candidates(
     method, geometry, phases = search
     drafts = []
     if not device.fully_connected:
-        drafts = method.coupled(geometry, phases, device.adjacency, max_width, seed)
+        regions = partial(quiet_regions, device)
+        drafts = method.coupled(geometry, phases, device.adjacency, regions, max_width, seed)
     yield from drafts
     # On a lattice denser than heavy-hex, a tree leaves couplings unused that routing can use.
     if not drafts or (method.follows_trees and max(map(len, device.adjacency)) > 3):
