@@ -99,7 +99,7 @@ def qaoa_shares(geometry: Geometry, shares: Floats, schedule: Schedule) -> Float
     order = slice(None, None, int(signs.prod()))
     best = np.arange(len(shares)) <= lowest_occupied(shares[order], geometry.num_points)
     success = (shares[order] @ best) ** (1 - lift * (1 - min(distance, 1) ** 2))
-    return _tilted(shares[order], 1.0 * best, success)[order]
+    return _tilted(shares[order], best.astype(float), float(success))[order]
 
 
 def unentangled_shares(geometry: Geometry, shares: Floats, schedule: Schedule) -> Floats:
@@ -114,4 +114,4 @@ def unentangled_shares(geometry: Geometry, shares: Floats, schedule: Schedule) -
     system, levels = system_of(geometry), np.arange(len(shares))
     values = np.abs(states[0]) ** 2 - 1
     shift = system.signs @ np.multiply.reduceat(values[system.points], system.offsets[:-1]) / 2
-    return _tilted(shares, -1.0 * levels, shift - shares @ levels)
+    return _tilted(shares, -levels.astype(float), float(shift - shares @ levels))

@@ -12,6 +12,7 @@ PAGES = Path(__file__).parents[2] / "docs" / "explanation" / "benchmarks"
 TITLES = {
     "circuits": "Circuit cost",
     "runs": "Whole runs",
+    "methods": "The three methods",
     "violations": "The inequality and the games",
     "schedules": "Schedules and queries",
     "classical": "The classical solver",

@@ -15,9 +15,10 @@ DEGREES = [
     "eloily --backend levels",
     "grid --backend fake_kingston --shots 8192",
     "grid --backend fake_marrakesh --shots 8192",
-    "grid --backend fake_kingston --method grover",
-    "two-spread --backend fake_kingston",
-    "doily --backend fake_kingston",
+    "eloily --method qaoa --backend aer",
+    "eloily --method qaoa --backend levels",
+    "eloily --method qaoa --backend fake_kingston --shots 8192",
+    "hyperbolic:3 --method qaoa --backend levels",
 ]
 
 
@@ -34,12 +35,15 @@ def _degrees(cases):
     rows = []
     for arguments in cases:
         found, cost = process(f"degree {arguments}")
-        shares = [measured(found, f"{arm}_probability") for arm in ("success", "control")]
-        rows.append([f"`{arguments}`", found["degree"], *shares, f"{found['p_value']:.0e}", *cost])
+        digits = 3 if found["success_probability"] > 0.05 else 4
+        shares = [measured(found, f"{arm}_probability", digits) for arm in ("success", "control")]
+        degree = found["degree"] if found["proven"] else f"≤ {found['degree']}"
+        rows.append([f"`{arguments}`", degree, *shares, f"{found['p_value']:.0e}", *cost])
     return section(
         "The search",
         "`qiskit-contextuality degree … --seed 1`. All of these are simulations; those on fake "
-        "backends have the device's noise model, with idle noise. The control is the baseline.",
+        "backends have the device's noise model, with idle noise. The control is the baseline. "
+        "A degree without ≤ is proven.",
         ["arguments", "degree", "success", "control", "p-value", "time", "memory"],
         rows,
     )

@@ -14,6 +14,8 @@ from ._rounds import TUNING_STEPS, Plan, Round, witnessing_levels
 _USUAL_LAYERS, _MORE_LAYERS, _MOST_LAYERS = 6, 2, 16
 # A further layer must promise this much more success.
 _WORTH_A_LAYER = 1.01
+# Layers are chosen as if there were this much more noise, which calibrations tend to miss.
+_CAUTION = 1.4
 #: Fewer pairs of circuits than this cannot tell the four ways to vary a ramp apart.
 PAIRS_TO_TUNE = 8
 _MOST_TUNING_ROUNDS = 3
@@ -96,7 +98,9 @@ class TuningPolicy:
                 self.method.blind(geometry, layers),
                 self.fidelity(self.method, layers),
             )
-            predicted = self.method.predicted(geometry, evidence.shares, schedule, fidelity)
+            predicted = self.method.predicted(
+                geometry, evidence.shares, schedule, fidelity**_CAUTION
+            )
             successes.append(predicted[levels].sum())
         return 1 + int(np.argmax(np.array(successes) * _WORTH_A_LAYER >= max(successes)))
 
