@@ -99,8 +99,8 @@ class Job:
 class StrictSampler(BaseSamplerV2):
     """Refuses what IBM's service refuses, simulates the rest without noise, and keeps its jobs.
 
-    ``faults`` maps the number of a submission to "submit", "unreadable", "result", "short" or
-    "hang".
+    ``faults`` maps the number of a submission to "submit", "no reply", "unreadable", "result",
+    "short" or "hang".
     """
 
     def __init__(self, fake, faults=None, max_executions=10_000_000):
@@ -124,6 +124,8 @@ class StrictSampler(BaseSamplerV2):
         self.attempts += 1
         if fault == "submit":
             raise RuntimeError("the session is closed")
+        if fault == "no reply":
+            raise ConnectionError("the connection dropped")
         pubs = [SamplerPub.coerce(pub, shots) for pub in pubs]
         assert len({pub.shots for pub in pubs}) == 1
         assert sum(pub.shots for pub in pubs) <= self.max_executions

@@ -4,18 +4,18 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from qiskit_experiments.framework import AnalysisResultData, BaseAnalysis, ExperimentData, Options
+from qiskit_experiments.framework import AnalysisResultData, ExperimentData
 from uncertainties import ufloat
 
 from .._observables._geometry import observed_qubits
-from .._reporting._scores import Score, Violation, as_list
+from .._reporting._scores import Score, ScoreAnalysis, Violation, as_list
 from .._running._data import stored_geometry
 from ._figure import plot_win_rates
 from ._measurement import values_of
 from ._rules import GAMES, Bound
 
 
-class ContextualityGameAnalysis(BaseAnalysis):
+class ContextualityGameAnalysis(ScoreAnalysis):
     """Referee every shot, and compare the win rate with the classical bound.
 
     The results are ``win_rate``, ``classical_bound``, ``violation``, in standard deviations, and
@@ -25,12 +25,6 @@ class ContextualityGameAnalysis(BaseAnalysis):
     Its options are ``sigmas`` (5), from which a violation is called significant, and ``plot``
     (true).
     """
-
-    @classmethod
-    def _default_options(cls) -> Options:
-        options = super()._default_options()
-        options.update_options(sigmas=5.0, plot=True)
-        return options
 
     def _run_analysis(
         self, experiment_data: ExperimentData
@@ -60,7 +54,6 @@ class ContextualityGameAnalysis(BaseAnalysis):
         verdict = _verdict(bound, violation.significant, ran_on)
         if score.missing:
             verdict += f" {score.missing} question(s) without shots count as lost."
-        quality = "good" if violation.significant else "bad"
         results = [
             AnalysisResultData(
                 "win_rate",
@@ -83,18 +76,8 @@ class ContextualityGameAnalysis(BaseAnalysis):
                     "tables": bound.tables,
                 },
             ),
-            AnalysisResultData(
-                "violation",
-                violation.sigmas,
-                quality=quality,
-                extra={
-                    "p_value": violation.p_value,
-                    "significant": violation.significant,
-                    "ran_on": ran_on,
-                    "verdict": verdict,
-                },
-            ),
-            AnalysisResultData("significant", violation.significant, quality=quality),
+            violation.as_result(ran_on, verdict),
+            AnalysisResultData("significant", violation.significant),
         ]
         if not self.options.plot:
             return results, []

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from qiskit_experiments.framework import AnalysisResultData, BaseAnalysis, ExperimentData, Options
+from qiskit_experiments.framework import AnalysisResultData, ExperimentData
 from uncertainties import ufloat
 
-from .._reporting._scores import Score, as_list
+from .._reporting._scores import Score, ScoreAnalysis, as_list
 from .._running._data import stored_geometry
 from ._figure import plot_contexts
 
 
-class ContextualityInequalityAnalysis(BaseAnalysis):
+class ContextualityInequalityAnalysis(ScoreAnalysis):
     """Add up χ from the contexts' shots, and compare it with the classical bound.
 
     The results are ``chi``, ``classical_bound`` and ``violation``, in standard deviations. The
@@ -19,12 +19,6 @@ class ContextualityInequalityAnalysis(BaseAnalysis):
     Its options are ``sigmas`` (5), from which a violation is called significant, and ``plot``
     (true).
     """
-
-    @classmethod
-    def _default_options(cls) -> Options:
-        options = super()._default_options()
-        options.update_options(sigmas=5.0, plot=True)
-        return options
 
     def _run_analysis(
         self, experiment_data: ExperimentData
@@ -43,9 +37,9 @@ class ContextualityInequalityAnalysis(BaseAnalysis):
             return [], []
         means, errors, chi = 2 * score.shares - 1, 2 * score.errors, 2 * score.total - size
         chi, bound = ufloat(chi.n, chi.s), size - 2 * metadata["lower_bound"]
-        sigmas, p_value, significant = score.against((size + bound) / 2, self.options.sigmas)
+        violation = score.against((size + bound) / 2, self.options.sigmas)
         ran_on = metadata["ran_on"]
-        verdict = "violates" if significant else "shows no significant violation of"
+        verdict = "violates" if violation.significant else "shows no significant violation of"
         caveat = f" {missing} unmeasured context(s) count as -1." if missing else ""
         results = [
             AnalysisResultData(
@@ -61,17 +55,7 @@ class ContextualityInequalityAnalysis(BaseAnalysis):
                 bound,
                 extra={"lower_bound": metadata["lower_bound"], "tight": metadata["proven"]},
             ),
-            AnalysisResultData(
-                "violation",
-                sigmas,
-                quality="good" if significant else "bad",
-                extra={
-                    "p_value": p_value,
-                    "significant": significant,
-                    "ran_on": ran_on,
-                    "verdict": f"χ {verdict} the classical bound, on {ran_on}.{caveat}",
-                },
-            ),
+            violation.as_result(ran_on, f"χ {verdict} the classical bound, on {ran_on}.{caveat}"),
         ]
         title = f"χ = {chi:.2ufP}, classical bound {bound}, on {ran_on}"
         return results, [

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
+from qiskit_experiments.framework import AnalysisResultData, BaseAnalysis, Options
 from uncertainties import ufloat
 
 from ._errors import SMALLEST_P_VALUE, binomial_variance
@@ -20,6 +21,26 @@ class Violation(NamedTuple):
     sigmas: float
     p_value: float
     significant: bool
+
+    def as_result(self, ran_on: str, verdict: str) -> AnalysisResultData:
+        """Return the result named ``violation``."""
+        extra = {"p_value": self.p_value, "significant": self.significant}
+        return AnalysisResultData(
+            "violation",
+            self.sigmas,
+            quality="good" if self.significant else "bad",
+            extra=extra | {"ran_on": ran_on, "verdict": verdict},
+        )
+
+
+class ScoreAnalysis(BaseAnalysis):
+    """The options of an analysis that compares a score with a classical bound."""
+
+    @classmethod
+    def _default_options(cls) -> Options:
+        options = super()._default_options()
+        options.update_options(sigmas=5.0, plot=True)
+        return options
 
 
 class Score:

@@ -28,7 +28,7 @@ logger = logging.getLogger(__name__)
 
 Entry = dict[str, Any]
 
-_SECONDS_TO_DOWNLOAD = 60
+_SECONDS_TO_TRANSFER = 60
 _BY_HAND = 'delete it from "in_flight" in the checkpoint to pay for its circuits again'
 
 
@@ -221,8 +221,15 @@ class Jobs:
 
     def cancel(self) -> None:
         """Cancel every job that may live. Those that still may are then in :attr:`live`."""
-        with self._sending:
-            wait([in_background(self._cancel, entry) for entry in list(self._state.in_flight)])
+        settled = self._sending.acquire(timeout=_SECONDS_TO_TRANSFER)
+        try:
+            entries = [each for each in list(self._state.in_flight) if settled or each["job_id"]]
+            wait([in_background(self._cancel, entry) for entry in entries])
+        finally:
+            if settled:
+                self._sending.release()
+            else:
+                logger.warning("A job is still on its way, and is cancelled when it arrives.")
 
     def _cancel(self, entry: Entry) -> None:
         name = _name(entry)
@@ -244,7 +251,7 @@ class Jobs:
         for entry, status in zip(held, statuses, strict=True):
             if status.result() == "DONE":
                 try:
-                    self.collect(entry, Patience(_SECONDS_TO_DOWNLOAD, last_words=True))
+                    self.collect(entry, Patience(_SECONDS_TO_TRANSFER, last_words=True))
                 except Exception as error:
                     logger.warning(
                         "Job %s is done, but not fetched (%s).", _name(entry), told(error)

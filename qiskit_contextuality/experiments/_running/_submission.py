@@ -8,12 +8,12 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit.primitives import BackendSamplerV2, BaseSamplerV2, StatevectorSampler
 from qiskit.providers import BackendV2, Options
-from qiskit.transpiler import Target
 from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
 from ...primitives import LevelSampler
 from ...transpiler._internal import active_qubits, checked_backend, is_ideal_simulator, is_simulator
+from ._limits import check_circuit
 from ._rehearsal import part_in_use, rehearse, without_idle_qubits
 from ._samplers import (
     backend_of,
@@ -97,10 +97,8 @@ class Submitter:
 
     def _set_runtime_options(self) -> None:
         self.sampler = with_own_options(self.sampler)
-        twirling, decoupling = (
-            self.sampler.options.twirling,
-            self.sampler.options.dynamical_decoupling,
-        )
+        twirling = self.sampler.options.twirling
+        decoupling = self.sampler.options.dynamical_decoupling
         if self._options.twirling is not None:
             twirling.enable_gates = twirling.enable_measure = self._options.twirling
         if decoupling.enable is True:
@@ -203,7 +201,7 @@ class Submitter:
         json.dumps([circuit.metadata for circuit in circuits], allow_nan=False)
         if not is_ideal_simulator(self.backend):
             for circuit in circuits:
-                self._check(circuit, target)
+                check_circuit(circuit, target, self.backend.name, self._options.max_two_qubit_gates)
         return circuits
 
     def prepare(
@@ -213,22 +211,6 @@ class Submitter:
         circuits = self.finish(circuits)
         size = self.circuits_per_job(shots, together)
         return [circuits[start : start + size] for start in range(0, len(circuits), size)]
-
-    def _check(self, circuit: QuantumCircuit, target: Target) -> None:
-        gates, limit = circuit.num_nonlocal_gates(), self._options.max_two_qubit_gates
-        if gates > limit:
-            raise ValueError(
-                f"A circuit has {gates:,} two-qubit gates, and max_two_qubit_gates is {limit:,}. "
-                "Use fewer queries."
-            )
-        index = {qubit: position for position, qubit in enumerate(circuit.qubits)}
-        uses = {(each.name, tuple(index[q] for q in each.qubits)) for each in circuit.data}
-        for name, qubits in sorted(uses):
-            if name != "barrier" and not target.instruction_supported(name, qubits):
-                raise ValueError(
-                    f"{self.backend.name} has no {name!r} on qubits {qubits}. Check the transpile "
-                    "options and physical_qubits."
-                )
 
     def submit(
         self,

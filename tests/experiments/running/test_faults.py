@@ -105,6 +105,13 @@ def test_a_job_that_cannot_be_fetched_is_not_paid_for_again(guadalupe, path):
     assert not stranger.attempts
 
 
+def test_a_lost_reply_without_a_tag_is_not_paid_for_again(guadalupe, path):
+    strict = StrictSampler(guadalupe, {1: "no reply"})
+    start(strict, path).block_for_results()
+    assert_first_round_kept(start(strict, path), ExperimentStatus.ERROR, "at your provider")
+    assert strict.attempts == 2
+
+
 def test_a_full_disk_stops_the_run_after_collecting_the_job(guadalupe, path, monkeypatch):
     strict, write = StrictSampler(guadalupe), _checkpoint.write_atomically
 

@@ -19,7 +19,7 @@ from qiskit_contextuality import (
     geometries,
 )
 from qiskit_contextuality.experiments import ContextualityData, ContextualityInequalityAnalysis
-from qiskit_contextuality.experiments._running import _patience
+from qiskit_contextuality.experiments._running import _jobs, _patience
 from tests.experiments.doubles import quiet, results
 from tests.experiments.ibm_cloud import Cloud, outage, refusal
 
@@ -254,6 +254,20 @@ def test_a_job_that_leaves_as_the_run_is_cancelled_is_cancelled(cloud):
     assert data.cancel_jobs() is True
     assert cloud.statuses == ["Cancelled"]
     assert data.block_for_results().job_ids == ["job-0"]
+
+
+def test_a_submission_that_hangs_is_named_and_cancelled_when_it_arrives(cloud, monkeypatch):
+    monkeypatch.setattr(_jobs, "_SECONDS_TO_TRANSFER", 0.05)
+    go_on = threading.Event()
+    cloud.new_status = lambda _: "Queued"
+    cloud.on_call = lambda call: call == "submit" and go_on.wait(60)
+    data = inequality(cloud)
+    cloud.wait_until(lambda: "submit" in cloud.calls)
+    assert data.cancel_jobs() is False
+    [name] = data.metadata["live_jobs"]
+    go_on.set()
+    assert data.block_for_results().metadata["live_jobs"] == []
+    assert (cloud.statuses, name) == (["Cancelled"], f"tagged {cloud.jobs[0].tags[0]}")
 
 
 @pytest.mark.parametrize("comes_back", [False, True])
