@@ -26,8 +26,13 @@ def incidence_graph(system: LinearSystem) -> rx.PyGraph:
 
 def breadth_first_contexts(component: LinearSystem) -> NDArray[np.intp]:
     """Return the contexts of a connected geometry in order of their distance from point 0."""
-    layers = rx.bfs_layers(incidence_graph(component), [0])
-    return np.concatenate(layers[1::2]) - component.num_points
+    from scipy.sparse import coo_array, csgraph
+
+    count, size = component.num_points, component.num_points + component.num_contexts
+    owners = np.repeat(np.arange(count, size, dtype=np.int32), np.diff(component.offsets))
+    graph = coo_array((np.ones(len(owners)), (component.points, owners)), shape=(size, size))
+    nodes = csgraph.breadth_first_order(graph, 0, directed=False, return_predecessors=False)
+    return nodes[nodes >= count].astype(np.intp) - count
 
 
 def component_contexts(system: LinearSystem) -> list[NDArray[np.intp]]:
