@@ -14,11 +14,11 @@ from ._rounds import TUNING_STEPS, Plan, Round, witnessing_levels
 _USUAL_LAYERS, _MORE_LAYERS, _MOST_LAYERS = 6, 2, 16
 # A further layer must promise this much more success.
 _WORTH_A_LAYER = 1.01
-# Layers are chosen as if there were this much more noise, which calibrations tend to miss.
-_CAUTION = 1.4
+# Below this fidelity, a small error in the calibration would undo what a further layer promises.
+_LEAST_FIDELITY = 0.05
 #: Fewer pairs of circuits than this cannot tell the four ways to vary a ramp apart.
 PAIRS_TO_TUNE = 8
-_MOST_TUNING_ROUNDS = 3
+_MOST_TUNING_ROUNDS = 4
 # Tuning raises the share of the lowest levels that hold this many of a round's shots.
 _SHOTS_TO_STEER_BY = 100
 # The share of success that is lost, on random instances, per squared step from the best angles.
@@ -92,15 +92,13 @@ class TuningPolicy:
         if self.fidelity(self.method, most) == 1:
             return most
         levels = witnessing_levels(geometry, evidence.expected_degree)
-        successes = []
+        successes: list[float] = []
         for layers in range(1, most + 1):
-            schedule, fidelity = (
-                self.method.blind(geometry, layers),
-                self.fidelity(self.method, layers),
-            )
-            predicted = self.method.predicted(
-                geometry, evidence.shares, schedule, fidelity**_CAUTION
-            )
+            fidelity = self.fidelity(self.method, layers)
+            if successes and fidelity < _LEAST_FIDELITY:
+                break
+            schedule = self.method.blind(geometry, layers)
+            predicted = self.method.predicted(geometry, evidence.shares, schedule, fidelity)
             successes.append(predicted[levels].sum())
         return 1 + int(np.argmax(np.array(successes) * _WORTH_A_LAYER >= max(successes)))
 
