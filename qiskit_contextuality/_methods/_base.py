@@ -37,6 +37,8 @@ class Method(ABC):
     follows_trees: ClassVar[bool] = False
     #: The most qubits on which a rehearsal with noise takes well under a second for a shot.
     quick_noisy_width: ClassVar[int] = 18
+    #: Where ``reference_circuit`` is from.
+    reference_name: ClassVar[str] = "paper"
     #: What the warning of no signal adds to its advice.
     other_remedy: ClassVar[str] = ""
     #: Whether the first query takes fewer gates than the others.

@@ -53,6 +53,7 @@ class Qaoa(Method):
     """
 
     name = "qaoa"
+    reference_name = "textbook"
     has_uniform_control = False
     cheaper_first_query = True
     quick_noisy_width = 25

@@ -28,7 +28,7 @@ def run(args: Namespace) -> int:
     try:
         paper = baseline_resources(method.reference_circuit(geometry, schedule), backend)
     except ValueError as error:
-        logger.warning("The paper's construction is left out. %s", error)
+        logger.warning("The %s's construction is left out. %s", method.reference_name, error)
     if args.json:
         setting = {
             "backend": backend.name,
@@ -41,7 +41,7 @@ def run(args: Namespace) -> int:
         return 0
     print(f"{args.geometry} on {backend.name}, {method.describe()}, queries: {queries}")
     rows = [["", "width", "depth", "two-qubit gates", "estimated fidelity"]]
-    for name, cost in (("ours", ours), ("paper", paper)):
+    for name, cost in (("ours", ours), (method.reference_name, paper)):
         if cost:
             rows.append(
                 [name, *(f"{count:,}" for count in cost[:3]), f"{cost.estimated_fidelity:.2g}"]

@@ -19,7 +19,7 @@ from ._circuits import SearchCircuits
 from ._evidence import Evidence
 from ._policy import Policy
 from ._rounds import Plan, Round, read_rounds, witnessing_levels
-from ._tuning import TuningPolicy
+from ._tuning import SHOTS_TO_POLISH, TuningPolicy
 
 logger = logging.getLogger(__name__)
 
@@ -86,6 +86,8 @@ class DegreePlanner:
         logger.info("Round %d: %s%s, queries: %d", index + 1, plan.purpose, aim, len(plan.schedule))
         # A last round needs a second pair, for shots that did not pick the best level.
         pairs, shots = self._budget.split(max(self._circuits.offsets(plan), 2 if left == 1 else 1))
+        if plan.purpose == "tune" and self._policy.conclusion(evidence):
+            shots = min(shots, SHOTS_TO_POLISH)
         shares = evidence.known_shares if plan.purpose == "confirm" else evidence.shares
         return Batch(self._circuits.pairs(plan, shares, index, pairs, rng), shots, together=2)
 

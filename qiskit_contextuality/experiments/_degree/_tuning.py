@@ -16,8 +16,10 @@ _USUAL_LAYERS, _MORE_LAYERS, _MOST_LAYERS = 6, 2, 16
 _WORTH_A_LAYER = 1.01
 # Below this fidelity, a small error in the calibration would undo what a further layer promises.
 _LEAST_FIDELITY = 0.05
-#: Fewer pairs of circuits than this cannot tell the four ways to vary a ramp apart.
-PAIRS_TO_TUNE = 8
+#: Once the search is over, a circuit that only tunes the angles gets no more shots than this.
+SHOTS_TO_POLISH = 128
+# Fewer pairs of circuits than this cannot tell the four ways to vary a ramp apart.
+_PAIRS_TO_TUNE = 8
 _MOST_TUNING_ROUNDS = 4
 # Tuning raises the share of the lowest levels that hold this many of a round's shots.
 _SHOTS_TO_STEER_BY = 100
@@ -79,7 +81,7 @@ class TuningPolicy:
 
     def _search(self, schedule: Schedule) -> Plan:
         tuning = Plan("tune", None, self.method, schedule)
-        can_tune = self.offsets(tuning) >= PAIRS_TO_TUNE
+        can_tune = self.offsets(tuning) >= _PAIRS_TO_TUNE
         return tuning if can_tune else Plan("search", None, self.method, schedule)
 
     def _deeper(self, evidence: Evidence) -> int:
@@ -107,7 +109,7 @@ def _change(finished: Round) -> Floats:
     """Return the change of angles that a round's variations speak for, beyond their shot noise."""
     shots = finished.amplified.sum(axis=1)
     steps = (finished.variations / TUNING_STEPS)[shots > 0]
-    if len(steps) < PAIRS_TO_TUNE or not steps.any():
+    if len(steps) < _PAIRS_TO_TUNE or not steps.any():
         return np.zeros_like(TUNING_STEPS)
     below = finished.amplified[shots > 0].cumsum(axis=1)
     hits = below[:, np.argmax(below.sum(axis=0) >= min(_SHOTS_TO_STEER_BY, shots.sum() / 4))]
