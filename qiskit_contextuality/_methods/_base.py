@@ -139,7 +139,9 @@ class Method(ABC):
     ) -> Floats:
         """Predict the share of the shots at each level, from its share of the assignments."""
 
-    def predicted_control(self, geometry: Geometry, shares: Floats, schedule: Schedule) -> Floats:
+    def predicted_control(
+        self, geometry: Geometry, shares: Floats, schedule: Schedule, fidelity: float
+    ) -> Floats:
         """Predict the same for the control."""
         return shares
 

@@ -177,8 +177,11 @@ class Qaoa(Method):
         ideal = qaoa_shares(self.reduce(geometry).geometry, shares, schedule)
         return shares + fidelity**_FRAGILITY * (ideal - shares)
 
-    def predicted_control(self, geometry: Geometry, shares: Floats, schedule: Schedule) -> Floats:
-        return unentangled_shares(self.reduce(geometry).geometry, shares, schedule)
+    def predicted_control(
+        self, geometry: Geometry, shares: Floats, schedule: Schedule, fidelity: float
+    ) -> Floats:
+        ideal = unentangled_shares(self.reduce(geometry).geometry, shares, schedule)
+        return shares + fidelity**_FRAGILITY * (ideal - shares)
 
 
 def _tables(geometry: Geometry) -> Iterator[tuple[list[int], NDArray]]:

@@ -117,7 +117,9 @@ class DegreePlanner:
         template, predicted = self._circuits.compile(plan, evidence.shares)
         search = template.search(plan.method.angles(plan.schedule))
         levels = witnessing_levels(self._geometry, evidence.expected_degree)
-        control = plan.method.predicted_control(self._geometry, evidence.shares, plan.schedule)
+        control = plan.method.predicted_control(
+            self._geometry, evidence.shares, plan.schedule, template.fidelity
+        )
         chance, success = (float(each[levels].sum()) for each in (control, predicted))
         variance = max(success * (1 - success) + chance * (1 - chance), 0) / self._budget.shots
         rounds = self._budget.rounds_left(0, 0)
