@@ -12,13 +12,12 @@ from ..library import ViolationPhaseGate, quasi_grover_circuit
 from ..schedules import Schedule, blind_distribution, design
 from ..schedules._internal import Amplitudes, Floats, greedy_payoffs, optimize, phase_oracles
 from ..synthesis._internal import (
-    Network,
     PhasePolynomial,
-    append_network,
+    Route,
     diffusion_by_and_tree,
-    forms_after,
     open_network,
     plan_search,
+    there_and_back,
 )
 from ._base import Adjacency, LevelMethod, Regions, paper_angles
 from ._drafts import Draft, free_angles, measured
@@ -82,7 +81,8 @@ class QuasiGrover(LevelMethod):
 
         network = open_network(size, list(dict.fromkeys(system_of(geometry).masks)))
         forms = [1 << point for point in range(size)] + [0] * (diffuse(1.0).num_qubits - size)
-        yield measured(*_there_and_back(geometry, phases, forms, network, diffuse))
+        oracles = _oracles(geometry, len(phases))
+        yield measured(*there_and_back(Route(forms, network), oracles, phases, diffuse))
 
     def coupled(
         self,
@@ -94,12 +94,9 @@ class QuasiGrover(LevelMethod):
         seed: int,
     ) -> list[Draft]:
         parities = tuple(dict.fromkeys(system_of(geometry).masks))
-        drafts = []
-        for plan in plan_search(parities, geometry.num_points, adjacency, max_width, seed):
-            forms, network = plan.oracle.forms, plan.oracle.network
-            circuit, forms = _there_and_back(geometry, phases, forms, network, plan.diffuse)
-            drafts.append(measured(circuit, forms, plan.qubits))
-        return drafts
+        plans = plan_search(parities, geometry.num_points, adjacency, max_width, seed)
+        oracles = _oracles(geometry, len(phases))
+        return [measured(*plan.circuit(oracles, phases), plan.qubits) for plan in plans]
 
     def oracles(self, angles: Sequence[float], num_levels: int) -> Amplitudes:
         return phase_oracles(angles, num_levels)
@@ -117,19 +114,5 @@ class QuasiGrover(LevelMethod):
         return optimize(shares, payoff, queries, thorough=queries <= _MOST_QUERIES_TO_POLISH)[0]
 
 
-def _there_and_back(
-    geometry: Geometry,
-    phases: Sequence[float],
-    forms: list[int],
-    network: Network,
-    diffuse: Callable[[float], QuantumCircuit],
-) -> tuple[QuantumCircuit, list[int]]:
-    """Run the network forwards and backwards in turn: the diffusion is the same in any basis."""
-    circuit = QuantumCircuit(len(forms))
-    circuit.h([wire for wire, form in enumerate(forms) if form])
-    for angle, phase in zip(free_angles(len(phases)), phases, strict=True):
-        terms = PhasePolynomial.of_violations(geometry, angle).terms
-        append_network(circuit, forms, network, terms)
-        forms, network = forms_after(network, forms), network[::-1]
-        circuit.compose(diffuse(phase), inplace=True)
-    return circuit, forms
+def _oracles(geometry: Geometry, count: int) -> list[PhasePolynomial]:
+    return [PhasePolynomial.of_violations(geometry, angle) for angle in free_angles(count)]

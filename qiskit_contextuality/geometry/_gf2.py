@@ -49,6 +49,11 @@ def walsh_hadamard(values: NDArray) -> None:
         low[...], high[...] = low + high, low - high
 
 
+def transposed(rows: list[int], width: int) -> list[int]:
+    """Return the columns of a matrix whose rows have ``width`` entries."""
+    return [pack(column) for column in unpack_rows(rows, width).T]
+
+
 def combine(vectors: list[int], selection: int) -> int:
     """Return the sum of the vectors whose positions are set in ``selection``."""
     total = 0

@@ -15,6 +15,7 @@ from ._gf2 import (
     mask_of,
     pack,
     solve,
+    transposed,
     unpack_rows,
     walsh_hadamard,
 )
@@ -48,6 +49,7 @@ __all__ = [
     "short_dependencies",
     "solve",
     "system_of",
+    "transposed",
     "unpack_rows",
     "unsigned_word",
     "walsh_hadamard",

@@ -4,6 +4,7 @@ import math
 
 from qiskit.circuit import QuantumCircuit
 
+from ._phase_polynomial import PhasePolynomial
 from ._structure import Angle, conjugate, numeric, phase_all_ones
 
 
@@ -20,6 +21,15 @@ def diffusion_without_ancilla(num_qubits: int, phase: Angle) -> QuantumCircuit:
     return conjugate(_uniform_to_ones(num_qubits, num_qubits), core)
 
 
+def diffusion_by_table(num_qubits: int, phase: Angle) -> QuantumCircuit:
+    """Give every parity its angle, in 2ⁿ − 2 CX."""
+    zeros = [1] + [0] * (2**num_qubits - 1)
+    basis = QuantumCircuit(num_qubits)
+    basis.h(basis.qubits)
+    core = PhasePolynomial.of_table(zeros, phase, range(num_qubits)).circuit(num_qubits)
+    return conjugate(basis, core)
+
+
 def diffusion_by_and_tree(num_qubits: int, phase: Angle, num_ancillas: int) -> QuantumCircuit:
     """Use n − 2 relative-phase Toffolis each way, with one clean ancilla or more.
 
@@ -30,16 +40,19 @@ def diffusion_by_and_tree(num_qubits: int, phase: Angle, num_ancillas: int) -> Q
     num_ancillas = min(num_ancillas, num_qubits - 2)
     if num_ancillas < 1:
         return diffusion_without_ancilla(num_qubits, phase)
-    compute = _uniform_to_ones(num_qubits, num_qubits + num_ancillas)
-    flags = list(range(num_qubits))
-    clean = list(range(num_qubits, compute.num_qubits))
-    if num_ancillas == num_qubits - 2:
-        last_two, _ = _and_tree(compute, flags, clean)
-    else:
-        last_two = _split(compute, flags, clean)
+    compute, last_two = and_of_uniform(num_qubits, num_ancillas)
     core = QuantumCircuit(compute.num_qubits)
     _phase_flags(core, phase, last_two)
     return conjugate(compute, core)
+
+
+def and_of_uniform(num_qubits: int, num_ancillas: int) -> tuple[QuantumCircuit, list[int]]:
+    """Return a circuit, and two qubits that it leaves both at 1 for the uniform state alone."""
+    compute = _uniform_to_ones(num_qubits, num_qubits + num_ancillas)
+    flags, clean = list(range(num_qubits)), list(range(num_qubits, compute.num_qubits))
+    if num_ancillas == num_qubits - 2:
+        return compute, _and_tree(compute, flags, clean)[0]
+    return compute, _split(compute, flags, clean)
 
 
 def _uniform_to_ones(num_qubits: int, width: int) -> QuantumCircuit:

@@ -7,6 +7,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 from qiskit.circuit import QuantumCircuit
+from qiskit.circuit.library import PauliEvolutionGate
+from qiskit.quantum_info import SparsePauliOp
+from qiskit.synthesis import LieTrotter
 
 from ..geometry import Geometry
 from ..geometry._internal import bits_of, system_of, walsh_hadamard
@@ -92,6 +95,16 @@ def ladder_network(num_wires: int, parities: list[int]) -> Network:
         ladder = list(pairwise(wires))
         network += ladder + ladder[::-1]
     return network
+
+
+def pauli_evolution(geometry: Geometry, beta: Angle) -> QuantumCircuit:
+    """Return β times the number of violated contexts, in the very gates that Qiskit would take."""
+    rows = zip(geometry.contexts, geometry.signs, strict=True)
+    terms = [("Z" * len(context), context, sign) for context, sign in rows]
+    operator = SparsePauliOp.from_sparse_list(terms, geometry.num_points)
+    circuit = LieTrotter().synthesize(PauliEvolutionGate(operator, beta / 2))
+    circuit.global_phase += beta * geometry.num_contexts / 2
+    return circuit
 
 
 def _vanishes(angle: Angle) -> bool:

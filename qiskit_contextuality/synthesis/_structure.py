@@ -2,7 +2,7 @@
 
 from typing import TypeAlias
 
-from qiskit.circuit import ParameterExpression, QuantumCircuit
+from qiskit.circuit import CircuitInstruction, ParameterExpression, QuantumCircuit
 from qiskit.circuit.library import MCPhaseGate
 
 Angle: TypeAlias = float | ParameterExpression
@@ -63,6 +63,27 @@ def phase_all_ones(circuit: QuantumCircuit, angle: Angle, qubits: list[int]) -> 
         circuit.cp(angle, *qubits)
     else:
         circuit.append(MCPhaseGate(angle, len(qubits) - 1), qubits)
+
+
+def with_sweepable_angles(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Break up the controlled gates that have a free parameter.
+
+    Aer's sampler does not bind the angle of a controlled phase, and says nothing (its issue 2403).
+    """
+
+    def is_at_risk(instruction: CircuitInstruction) -> bool:
+        return instruction.name not in ("p", "rz", "rzz", "u") and instruction.is_parameterized()
+
+    if not circuit.parameters or not any(map(is_at_risk, circuit.data)):
+        return circuit
+    safe = circuit.copy_empty_like()
+    for instruction in circuit.data:
+        if is_at_risk(instruction):
+            parts = with_sweepable_angles(instruction.operation.definition)
+            safe.compose(parts, instruction.qubits, inplace=True)
+        else:
+            safe.append(instruction)
+    return safe
 
 
 def numeric(angle: Angle) -> float | None:

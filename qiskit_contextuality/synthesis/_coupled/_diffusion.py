@@ -1,151 +1,96 @@
-"""The diffusion on qubits that are coupled as a tree, with no SWAP gates.
+"""The diffusion along the couplings: gather the points on a few flags, turn those, and undo."""
 
-Between its Hadamard layers, the diffusion gives a phase to the all-zero state. Some wires are
-*flags*, all zero exactly when the points were. An OR gadget merges two flags into a third wire,
-and a shift moves one along an edge, until a phase on the last two or three finishes the job and
-everything is undone. Every other wire has a *guard*: a set of flags that, when zero, make it zero
-too. Clean ancillas have the empty guard, and a wire can take any flags outside its guard.
-"""
-
-import heapq
-import math
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
+from qiskit.circuit.library import CZGate
+from qiskit.transpiler import PassManager
+from qiskit.transpiler.passes import Decompose, SabreSwap
 
-from ...geometry._internal import bits_of
+from ...geometry._internal import bits_of, mask_of
+from .._diffusion import and_of_uniform
 from .._structure import Angle, conjugate
-from ._moves import Move, append_move, moves_on, phase_on_zeros
-from ._tree import Tree
+from ._flag_moves import append_move, phase_on_zeros
+from ._flag_search import search_moves
+from ._graph import Graph
 
-# Beam-search estimates of what is left: CX per merge, CX per gap between flags, layers per merge.
-_GATES_PER_MERGE, _GATES_PER_GAP, _LAYERS_PER_MERGE = 4.0, 1.2, 5.0
+_TRIALS = 8
 
 
 @dataclass(frozen=True)
 class DiffusionPlan:
-    """The moves, the flags that they leave along a path, and the cost of the whole diffusion."""
+    """Gates that leave a path of flags all at 0 for the uniform state alone, and the whole cost."""
 
-    moves: tuple[Move, ...]
+    compute: QuantumCircuit
     flags: tuple[int, ...]
     cost: float
 
-    def circuit(self, width: int, points: Sequence[int], phase: Angle) -> QuantumCircuit:
-        """Return the diffusion of the qubits in ``points``."""
-        compute = QuantumCircuit(width)
-        compute.h(points)
-        for move in self.moves:
-            append_move(compute, move)
-        return conjugate(compute, phase_on_zeros(width, self.flags, phase))
+    def circuit(self, phase: Angle) -> QuantumCircuit:
+        """Return the diffusion."""
+        return conjugate(self.compute, phase_on_zeros(self.compute.num_qubits, self.flags, phase))
 
 
-class _State(NamedTuple):
-    flags: int
-    guards: tuple[int, ...]
-    clock: tuple[int, ...]
-    gates: int
-    moves: tuple[Move, ...]
+def plan_diffusion(
+    graph: Graph, points: int, clean: int, layer_cost: float, beam: int
+) -> DiffusionPlan | None:
+    """Return the cheapest diffusion of the wires in ``points`` that ends with every wire in place.
+
+    There always is one for three points or more with a clean wire. Wires in neither set may be in
+    any state.
+    """
+    plans = [_searched(graph, points, clean, layer_cost, width) for width in {min(5, beam), beam}]
+    spare = sorted(bits_of(clean), key=lambda w: graph.distance[w, list(bits_of(points))].min())
+    if (most := min(len(spare), points.bit_count() - 2)) > 0:
+        counts = sorted({1, min(2, most), most})
+        plans += [_routed(graph, points, spare[:count], layer_cost) for count in counts]
+    return min(filter(None, plans), key=lambda plan: plan.cost, default=None)
 
 
-# A scored move from a state, with the flags and the clock after it.
-_Option = tuple[float, _State, Move, int, tuple[int, ...]]
+def _searched(
+    graph: Graph, points: int, clean: int, layer_cost: float, beam: int
+) -> DiffusionPlan | None:
+    """Merge flags where they lie, with no SWAP. The search can fail where ancillas are few."""
+    wires = graph.component(points | clean, points)
+    if wires is None:
+        return None
+    local = mask_of(index for index, wire in enumerate(wires) if points >> wire & 1)
+    found = search_moves(Graph.of_qubits(graph.adjacency, wires).trees[0], local, layer_cost, beam)
+    if found is None:
+        return None
+    compute = QuantumCircuit(len(wires))
+    compute.h(list(bits_of(local)))
+    for move in found.moves:
+        append_move(compute, move)
+    flags = tuple(wires[flag] for flag in found.flags)
+    return DiffusionPlan(QuantumCircuit(graph.size).compose(compute, wires), flags, found.cost)
 
 
-def plan_diffusion(tree: Tree, points: int, layer_cost: float, beam: int) -> DiffusionPlan | None:
-    """Search for the moves with the fewest CX, counting each layer as ``layer_cost`` more."""
-    merges, shifts = moves_on(tree)
-    states = [_State(points, (0,) * tree.size, (0,) * tree.size, 0, ())]
-    best: DiffusionPlan | None = None
-    for _ in range(3 * points.bit_count()):
-        options: list[_Option] = []
-        for state in states:
-            for plan in _finishes(tree, state, layer_cost):
-                if best is None or plan.cost < best.cost:
-                    best = plan
-            if best is None or _floor(state, layer_cost) < best.cost:
-                options += _successors(tree, state, merges, shifts, layer_cost)
-        successors: dict[tuple[int, tuple[int, ...]], _State] = {}
-        for _, state, move, flags, clock in heapq.nsmallest(3 * beam, options, key=lambda o: o[0]):
-            guards = _guards_after(state, move, flags)
-            if len(successors) < beam and _can_finish(flags, guards):
-                after = _State(
-                    flags, guards, clock, state.gates + len(move.network), (*state.moves, move)
-                )
-                successors.setdefault((flags, guards), after)
-        if not (states := list(successors.values())):
+def _routed(graph: Graph, points: int, ancillas: list[int], layer_cost: float) -> DiffusionPlan:
+    """Route a tree of Toffolis. Undoing it also undoes the SWAP gates."""
+    # Toffolis take the points in turn, so neighbours in the list should be so on the device.
+    order = _depth_first(graph, ancillas[0])
+    wires = [wire for wire in order if points >> wire & 1] + sorted(ancillas, key=order.index)
+    tree, flags = and_of_uniform(points.bit_count(), len(ancillas))
+    tree.append(CZGate(label="meeting"), flags)
+    router = SabreSwap(graph.coupling_map, "decay", seed=0, trials=_TRIALS)
+    passes = PassManager([Decompose("rccx"), router, Decompose("swap")])
+    routed = passes.run(QuantumCircuit(graph.size).compose(tree, wires))
+    compute = QuantumCircuit(graph.size)
+    for instruction in routed.data:
+        qubits = [routed.find_bit(qubit).index for qubit in instruction.qubits]
+        if instruction.label == "meeting":
             break
-    return best
+        compute.append(instruction.operation, qubits)
+    compute.x(qubits)
+    layers = compute.depth(lambda instruction: len(instruction.qubits) > 1)
+    cost = 2 * (compute.num_nonlocal_gates() + 1 + layer_cost * (layers + 1))
+    return DiffusionPlan(compute, tuple(qubits), cost)
 
 
-def _floor(state: _State, layer_cost: float) -> float:
-    merges = max(state.flags.bit_count() - 2, 0)
-    return 2 * state.gates + 6 * merges + 2 + layer_cost * (2 * max(state.clock) + 2)
-
-
-def _finishes(tree: Tree, state: _State, layer_cost: float) -> Iterator[DiffusionPlan]:
-    count = state.flags.bit_count()
-    if count <= 3 and tree.span(state.flags) == count:
-        flags = list(bits_of(state.flags))
-        if count == 3:
-            flags = next(list(path) for path in tree.paths if sorted(path) == flags)
-        core = (0, 2, 8)[count - 1]
-        cost = 2 * state.gates + core + layer_cost * (2 * max(state.clock) + core)
-        yield DiffusionPlan(state.moves, tuple(flags), cost)
-
-
-def _successors(
-    tree: Tree,
-    state: _State,
-    merges: list[tuple[int, Move]],
-    shifts: list[tuple[Move, Move, Move]],
-    layer_cost: float,
-) -> Iterator[_Option]:
-    flags, guards = state.flags, state.guards
-    moves = [
-        (sources, move)
-        for sources, move in merges
-        if flags & sources == sources
-        and not flags >> move.target & 1
-        and not guards[move.target] & sources
-    ]
-    for copy, exchange, push in shifts:
-        source = 1 << copy.sources[0]
-        if flags & source and not flags >> copy.target & 1:
-            usable = not guards[copy.target] & source
-            moves += [(source, move) for move in ((copy, exchange) if usable else (push,))]
-    for sources, move in moves:
-        clock = list(state.clock)
-        for control, target in move.network:
-            clock[control] = clock[target] = max(clock[control], clock[target]) + 1
-        after = flags ^ sources | 1 << move.result
-        count = after.bit_count()
-        gates = state.gates + len(move.network)
-        gates_left = _GATES_PER_MERGE * count + _GATES_PER_GAP * (tree.span(after) - count)
-        # The depth of the best binary tree over flags that are ready at different times.
-        mass = sum(2 ** (clock[wire] / _LAYERS_PER_MERGE) for wire in tree.wires(after))
-        layers = _LAYERS_PER_MERGE * math.log2(mass)
-        yield gates + gates_left + layer_cost * layers, state, move, after, tuple(clock)
-
-
-def _guards_after(state: _State, move: Move, flags: int) -> tuple[int, ...]:
-    sources = sum(1 << wire for wire in move.sources)
-    inherited = state.guards[move.target]
-    # The sources were zero if the new flag is, provided that the target started at zero.
-    proof = 1 << move.result | inherited & ~sources
-    guards = [guard & ~sources | proof if guard & sources else guard for guard in state.guards]
-    for wire in (*move.sources, move.target):
-        guards[wire] = proof
-    if move.keeps_target:
-        guards[move.sources[0]] = inherited
-    return tuple(0 if flags >> wire & 1 else guard for wire, guard in enumerate(guards))
-
-
-def _can_finish(flags: int, guards: tuple[int, ...]) -> bool:
-    """Say whether two flags can still be merged somewhere, or no longer need to be."""
-    return flags.bit_count() <= 3 or any(
-        (flags & ~guard).bit_count() >= 2
-        for wire, guard in enumerate(guards)
-        if not flags >> wire & 1
-    )
+def _depth_first(graph: Graph, root: int) -> list[int]:
+    tree, order, stack = graph.trees[0], [], [root]
+    while stack:
+        order.append(wire := stack.pop())
+        children = [child for child in tree.neighbors[wire] if child not in order]
+        stack += sorted(children, key=lambda child: -tree.branch(wire, child).bit_count())
+    return order

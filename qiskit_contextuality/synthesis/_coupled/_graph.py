@@ -1,13 +1,14 @@
 """Coupled wires, and how far apart the wires of a set lie."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import rustworkx
 from numpy.typing import NDArray
+from qiskit.transpiler import CouplingMap
 
-from ...geometry._internal import unpack_rows
+from ...geometry._internal import bits_of, mask_of, unpack_rows
 from ._tree import Tree
 
 #: The neighbours of each qubit of a device.
@@ -22,7 +23,7 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Graph:
-    """A connected graph on the wires 0 to ``size`` − 1."""
+    """A graph on the wires 0 to ``size`` − 1. Synthesis needs it to be connected."""
 
     def __init__(self, size: int, edges: Iterable[tuple[int, int]]) -> None:
         self.size = size
@@ -40,6 +41,28 @@ class Graph:
         return cls(len(wire), ((wire[a], wire[b]) for a in wire for b in adjacency[a] if b in wire))
 
     @cached_property
+    def adjacency(self) -> Adjacency:
+        """The neighbours of each wire."""
+        return tuple(map(tuple, self.neighbors))
+
+    @cached_property
+    def coupling_map(self) -> CouplingMap:
+        """The same graph, for Qiskit's passes."""
+        return CouplingMap([*self.edges, *(edge[::-1] for edge in self.edges)])
+
+    @property
+    def is_connected(self) -> bool:
+        """Whether paths join all the wires."""
+        return rustworkx.is_connected(self.as_rustworkx)
+
+    def component(self, within: int, wanted: int) -> list[int] | None:
+        """List the connected part of ``within`` that holds all of ``wanted``, if one does."""
+        found = [next(bits_of(wanted))]
+        for wire in found:
+            found += [w for w in self.neighbors[wire] if within >> w & 1 and w not in found]
+        return None if wanted & ~mask_of(found) else sorted(found)
+
+    @cached_property
     def as_rustworkx(self) -> rustworkx.PyGraph:
         """The same graph, for rustworkx's algorithms."""
         graph = rustworkx.PyGraph()
@@ -51,6 +74,17 @@ class Graph:
     def distance(self) -> NDArray[np.int64]:
         """The length of the shortest path between any two wires."""
         return rustworkx.distance_matrix(self.as_rustworkx).astype(np.int64)
+
+    def grown(self, region: Sequence[int], size: int) -> list[int]:
+        """Add to a connected set the neighbours nearest to all of it, up to a size."""
+        region = list(region)
+        frontier = {w for wire in region for w in self.neighbors[wire]}.difference(region)
+        totals = self.distance[region].sum(axis=0)
+        while frontier and len(region) < size:
+            region.append(wire := min(sorted(frontier), key=totals.__getitem__))
+            frontier = frontier.union(self.neighbors[wire]).difference(region)
+            totals += self.distance[wire]
+        return region
 
     @cached_property
     def trees(self) -> list[Tree]:
@@ -130,6 +164,7 @@ def sizes(masks: Masks) -> NDArray[np.int64]:
     return count(masks).astype(np.int64)
 
 
+@lru_cache(maxsize=32)
 def compact_regions(adjacency: Adjacency, size: int) -> list[list[int]]:
     """Return connected sets of qubits of different shapes, those with the shortest paths first.
 
@@ -139,12 +174,6 @@ def compact_regions(adjacency: Adjacency, size: int) -> list[list[int]]:
     usable = [qubit for qubit, around in enumerate(adjacency) if around]
     by_shape: dict[int, list[int]] = {}
     for root in usable[:: len(usable) // 200 + 1]:
-        region, frontier = [root], set(adjacency[root])
-        totals = device.distance[root].copy()
-        while frontier and len(region) < size:
-            region.append(qubit := min(sorted(frontier), key=totals.__getitem__))
-            frontier = frontier.union(adjacency[qubit]).difference(region)
-            totals += device.distance[qubit]
-        if len(region) == size:
+        if len(region := device.grown([root], size)) == size:
             by_shape.setdefault(int(Graph.of_qubits(adjacency, region).distance.sum()), region)
     return [by_shape[total] for total in sorted(by_shape)]

@@ -22,6 +22,8 @@ _SHORT = 6
 _FEW_PER_WIRE = 3
 _TAIL = 18
 _WIDEST_BEAM = 1500
+#: The effort that each of Qiskit's optimization levels is worth.
+EFFORTS = (0.05, 0.3, 1.5, 5.0)
 
 
 class End(Enum):

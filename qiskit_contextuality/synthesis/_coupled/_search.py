@@ -1,6 +1,6 @@
 """A whole quasi-Grover search, synthesized along a device's couplings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
@@ -9,16 +9,21 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 
 from ...geometry._internal import mask_of
+from .._phase_polynomial import PhasePolynomial, append_network
 from .._structure import Angle
 from ._diffusion import DiffusionPlan, plan_diffusion
-from ._oracle import OraclePlan, plan_oracle
+from ._flag_search import search_moves
+from ._graph import Adjacency, Graph, compact_regions
+from ._network import EFFORTS, Route
+from ._oracle import oracle_from_contexts, oracle_from_points
 from ._tree import Tree
 
-Adjacency = tuple[tuple[int, ...], ...]
 T = TypeVar("T")
 
-MAX_RANK = 16
-MAX_DEPENDENT_PARITIES = 24
+# Past these, moving ancillas in among the points takes long, and costs the oracle too much.
+_MOST_POINTS_TO_MINGLE, _MOST_DEPENDENT_TO_MINGLE = 16, 24
+# From here on, the oracle matters enough to try the points all side by side.
+_MANY_DEPENDENT = 8
 # On today's devices, a qubit that waits through one layer loses this share of a CX's error.
 _IDLE_COST = 0.12
 _WALKS, _STEPS_PER_POINT, _FINALISTS = 4, 12, 6
@@ -29,13 +34,35 @@ class SearchPlan:
     """An oracle and a diffusion on the same tree, and the device qubit of each wire."""
 
     qubits: list[int]
-    oracle: OraclePlan
+    oracle: Route
     diffusion: DiffusionPlan
 
-    def diffuse(self, phase: Angle) -> QuantumCircuit:
-        """Return the diffusion."""
-        points = [wire for wire, form in enumerate(self.oracle.forms) if form]
-        return self.diffusion.circuit(len(self.qubits), points, phase)
+    def gates_per_query(self) -> int:
+        """Return about how many CX gates a query takes."""
+        return len(self.oracle.network) + 2 * self.diffusion.compute.num_nonlocal_gates()
+
+    def circuit(
+        self, oracles: Sequence[PhasePolynomial], phases: Sequence[Angle]
+    ) -> tuple[QuantumCircuit, list[int]]:
+        """Return the search from zero, and the parity that each wire ends with."""
+        return there_and_back(self.oracle, oracles, phases, self.diffusion.circuit)
+
+
+def there_and_back(
+    route: Route,
+    oracles: Sequence[PhasePolynomial],
+    phases: Sequence[Angle],
+    diffuse: Callable[[Angle], QuantumCircuit],
+) -> tuple[QuantumCircuit, list[int]]:
+    """Run a route forwards and backwards in turn: the diffusion is the same in any basis."""
+    circuit = QuantumCircuit(len(route.forms))
+    circuit.h([wire for wire, form in enumerate(route.forms) if form])
+    for oracle, phase in zip(oracles, phases, strict=True):
+        append_network(circuit, *route, oracle.terms)
+        circuit.global_phase += oracle.constant
+        route = route.backwards()
+        circuit.compose(diffuse(phase), inplace=True)
+    return circuit, route.forms
 
 
 class _Site(NamedTuple):
@@ -52,33 +79,79 @@ class _Site(NamedTuple):
 
 @lru_cache(maxsize=32)
 def plan_search(
-    parities: tuple[int, ...], rank: int, adjacency: Adjacency, max_width: int, seed: int
+    parities: tuple[int, ...],
+    rank: int,
+    adjacency: Adjacency,
+    max_width: int,
+    seed: int,
+    effort: float = EFFORTS[2],
 ) -> list[SearchPlan]:
-    """Return the best plans found by moving points and ancillas around the coupling graph.
+    """Return plans for the phase oracle of these distinct parities, and the diffusion.
 
     ``adjacency`` must be connected, apart from qubits with no coupling at all. The list is empty
-    past the size limits, or if there is no room for an ancilla.
+    only for a single point, or if there is no room for an ancilla.
     """
-    usable = [qubit for qubit, around in enumerate(adjacency) if around]
-    width = min(max_width, 2 * rank, len(usable))
-    dependent = len(parities) - rank
-    if not 1 < rank <= min(MAX_RANK, width - (rank > 3)) or dependent > MAX_DEPENDENT_PARITIES:
+    width = min(max_width, 2 * rank, sum(map(bool, adjacency)))
+    if not 1 < rank <= width - (rank > 3):
         return []
-    rng = np.random.default_rng(seed)
-    layer_cost = _IDLE_COST * min(width, rank + 4)
+    rng, dependent = np.random.default_rng(seed), len(parities) - rank
+    plans = []
+    if rank <= _MOST_POINTS_TO_MINGLE and dependent <= _MOST_DEPENDENT_TO_MINGLE:
+        plans += _mingled(list(parities), rank, adjacency, width, rng, effort)
+    if not plans or dependent >= _MANY_DEPENDENT:
+        plans += _side_by_side(list(parities), rank, adjacency, width, rng, effort)
+    return plans
+
+
+def _side_by_side(
+    parities: list[int],
+    rank: int,
+    adjacency: Adjacency,
+    width: int,
+    rng: np.random.Generator,
+    effort: float,
+) -> list[SearchPlan]:
+    """Put the points on a compact region, and the ancillas around it."""
+    region, layer_cost = compact_regions(adjacency, rank)[0], _layer_cost(rank, width)
+    qubits = Graph.of_qubits(adjacency, range(len(adjacency))).grown(region, width)
+    points, graph = (1 << rank) - 1, Graph.of_qubits(adjacency, qubits)
+    diffusion = plan_diffusion(graph, points, (1 << width) - 1 - points, layer_cost, beam=5)
+    if diffusion is None:
+        return []
+    inner, effort = Graph.of_qubits(adjacency, region), effort * max(1, len(parities) / 50)
+    forms, network = oracle_from_points(inner, parities, layer_cost, rng, effort)
+    return [SearchPlan(qubits, Route(forms + [0] * (width - rank), network), diffusion)]
+
+
+def _layer_cost(rank: int, width: int) -> float:
+    return _IDLE_COST * min(width, rank + 4, _MOST_POINTS_TO_MINGLE + 4)
+
+
+def _mingled(
+    parities: list[int],
+    rank: int,
+    adjacency: Adjacency,
+    width: int,
+    rng: np.random.Generator,
+    effort: float,
+) -> list[SearchPlan]:
+    """Move points and ancillas around the coupling graph, and plan for the best sites."""
+    usable = [qubit for qubit, around in enumerate(adjacency) if around]
+    dependent, layer_cost = len(parities) - rank, _layer_cost(rank, width)
+    thoroughness = (effort / EFFORTS[2]) ** 0.5
     scores: dict[tuple[frozenset[int], frozenset[int]], tuple[float, _Site]] = {}
 
     def score(site: _Site) -> float:
         key = (frozenset(site.parents), site.points)
         if key not in scores:
             tree, points = site.tree()
-            plan = plan_diffusion(tree, points, layer_cost, beam=5)
+            plan = search_moves(tree, points, layer_cost, beam=5)
             oracle = _oracle_estimate(tree, points, dependent, layer_cost)
             scores[key] = (plan.cost + oracle if plan else 1e6, site)
         return scores[key][0]
 
     finalists = []
-    for _ in range(_WALKS):
+    for _ in range(max(round(_WALKS * thoroughness), 1)):
         scores.clear()
         site = _grow(adjacency, int(rng.choice(usable)), width, rank, rng)
         steps = _STEPS_PER_POINT * min(rank, 100 // rank)
@@ -91,10 +164,10 @@ def plan_search(
     plans = []
     for _, site in sorted(finalists, key=lambda each: each[0])[:_FINALISTS]:
         tree, points = site.tree()
-        diffusions = [plan_diffusion(tree, points, layer_cost, beam) for beam in (5, 100)]
-        oracle = plan_oracle(tree, points, list(parities), layer_cost, rng, beam=600)
-        if oracle and any(diffusions):
-            diffusion = min(filter(None, diffusions), key=lambda plan: plan.cost)
+        graph, clean = Graph(tree.size, tree.edges), (1 << tree.size) - 1 - points
+        beam = int(100 * thoroughness) + 1
+        if diffusion := plan_diffusion(graph, points, clean, layer_cost, beam):
+            oracle = oracle_from_contexts(graph, points, parities, layer_cost, rng, 10 * beam)
             plans.append(SearchPlan(list(site.parents), oracle, diffusion))
     return plans
 

@@ -9,8 +9,9 @@ from ._beam import History, best_moves, first_distinct, outlook
 from ._graph import Graph, Masks, sizes
 from ._steiner import clean_path, gather_centrally, moved, relayed, untangle
 
-# A parity d gates away counts as SCALE · log(1 + d / NEAR) gates, since far ones ride along.
-_SCALE, _NEAR = 2.5, 0.7
+# A parity d gates away counts as scale · log(1 + d / near) gates, since far ones ride along with
+# the near. The fewer the parities, the less they can: ``near`` grows, and the cost turns linear.
+_SCALE, _NEAR, _CROWD = 3.0, 0.7, 30
 
 
 def share_gates(
@@ -70,7 +71,8 @@ class _Search:
         self._controls, self._targets = (np.array([p[end] for p in paths], int) for end in (0, -1))
         self._prices = np.array([2 * len(path) - 3 for path in paths])
         distances = np.arange(2 * graph.size + 1)
-        self._values = _SCALE * (1 + layer_cost / 2) * np.log1p(distances / _NEAR)
+        near = max(_NEAR, _CROWD / num_sets)
+        self._values = _SCALE * near**0.5 * (1 + layer_cost / 2) * np.log1p(distances / near)
 
     def value(self, masks: Masks) -> NDArray[np.float64]:
         """Alone, a parity takes a gate for each further wire, and two for each gap."""

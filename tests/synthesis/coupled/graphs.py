@@ -24,3 +24,9 @@ def replay(graph, forms, network):
         forms[target] ^= forms[control]
         shown.add(forms[target])
     return shown, forms
+
+
+def assert_on_edges(graph, circuit):
+    for instruction in circuit.data:
+        wires = sorted(circuit.find_bit(qubit).index for qubit in instruction.qubits)
+        assert len(wires) == 1 or tuple(wires) in graph.edges
