@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from qiskit.circuit import ControlledGate, Gate, Instruction, Operation, QuantumCircuit
 
-from ..synthesis._internal import add_controls
+from ..synthesis._internal import add_controls, with_sweepable_angles
 
 # Gate names are global in Qiskit, so ours are prefixed.
 _PREFIX = "contextuality_"
@@ -21,6 +21,7 @@ class LibraryGate(Gate):
     _num_written: int = 0
     _settings: tuple[Any, ...]
     _short_name: ClassVar[str]
+    _other_methods: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, num_qubits: int, params: list[Any], label: str | None) -> None:
         super().__init__(_PREFIX + self._short_name, num_qubits, params, label=label)
@@ -28,6 +29,10 @@ class LibraryGate(Gate):
     def _synthesize(self, method: str, num_clean: int) -> QuantumCircuit:
         """Return a circuit by the named method. The default keeps within the clean ancillas."""
         raise NotImplementedError
+
+    def _rivals(self, num_clean: int) -> list[tuple[str, int]]:
+        """List the methods and ancillas worth a trial on a coupling map, the favourite first."""
+        return [(method, num_clean) for method in ("default", *self._other_methods)]
 
     def _define(self) -> None:
         self.definition = synthesize(self, "default", 0)
@@ -50,6 +55,16 @@ class LibraryGate(Gate):
         inverse = self.copy()
         inverse.params = [-angle for angle in self.params]
         return inverse
+
+    def power(self, exponent: float, annotated: bool = False) -> Operation:
+        """Return the same gate with its angle multiplied, or else the gate repeated."""
+        if self.params:
+            raised = self.copy()
+            raised.params = [exponent * angle for angle in self.params]
+            return raised
+        if annotated or not exponent or exponent % 1:
+            return super().power(exponent, annotated)
+        return (self if exponent > 0 else self.inverse()).repeat(int(abs(exponent)))
 
     def control(
         self,
@@ -90,15 +105,20 @@ class ControlledLibraryGate(ControlledGate):
         self._define()
 
     def _synthesize(self, method: str, num_clean: int) -> QuantumCircuit:
-        base = synthesize(self.base_gate, method, num_clean)
+        base = _padded_synthesis(self.base_gate, method, num_clean)
         return add_controls(base, self.num_ctrl_qubits)
 
     def _define(self) -> None:
-        self.definition = self._synthesize("default", 0)
+        self.definition = synthesize(self, "default", 0)
 
     def inverse(self, annotated: bool = False) -> Operation:
         """Return the inverse under the same controls."""
         return self.base_gate.inverse().control(self.num_ctrl_qubits, self.label, self.ctrl_state)
+
+    def power(self, exponent: float, annotated: bool = False) -> Operation:
+        """Return the power under the same controls."""
+        raised = self.base_gate.power(exponent, annotated)
+        return raised.control(self.num_ctrl_qubits, self.label, self.ctrl_state, annotated)
 
 
 def settings_of(gate: LibraryGate) -> tuple[Any, ...]:
@@ -115,14 +135,21 @@ def synthesize(
     gate: LibraryGate | ControlledLibraryGate, method: str, num_clean: int
 ) -> QuantumCircuit:
     """Return a gate's circuit by the named method, on its own qubits and any ancillas."""
-    return padded(gate._synthesize(method, num_clean), gate.num_qubits)
+    return with_sweepable_angles(_padded_synthesis(gate, method, num_clean))
 
 
-def padded(circuit: QuantumCircuit, num_qubits: int) -> QuantumCircuit:
-    """Return ``circuit`` on at least so many qubits."""
-    if circuit.num_qubits >= num_qubits:
+def rivals_of(gate: LibraryGate, num_clean: int) -> list[tuple[str, int]]:
+    """List the methods and ancillas worth a trial on a coupling map, the favourite first."""
+    return gate._rivals(num_clean)
+
+
+def _padded_synthesis(
+    gate: LibraryGate | ControlledLibraryGate, method: str, num_clean: int
+) -> QuantumCircuit:
+    circuit = gate._synthesize(method, num_clean)
+    if circuit.num_qubits >= gate.num_qubits:
         return circuit
-    return QuantumCircuit(num_qubits).compose(circuit, range(circuit.num_qubits))
+    return QuantumCircuit(gate.num_qubits).compose(circuit, range(circuit.num_qubits))
 
 
 def whole_number(name: str, value: int, minimum: int | None = None) -> int:

@@ -35,6 +35,7 @@ class LessEqualConstantGate(LibraryGate):
     """
 
     _short_name = "less_equal_constant"
+    _other_methods = ("no_ancilla",)
     _num_written = 1
 
     def __init__(self, n: int, value: int, *, label: str | None = None) -> None:

@@ -21,6 +21,11 @@ class DiffusionGate(LibraryGate):
         self._num_written = n
         super().__init__(n, [phase], label)
 
+    def _rivals(self, num_clean: int) -> list[tuple[str, int]]:
+        # More ancillas take no fewer Toffolis, and have further to go.
+        counts = (num_clean, self.num_qubits // 2, 2, 1)
+        return [("default", min(count, num_clean)) for count in counts]
+
     def _synthesize(self, method: str, num_clean: int) -> QuantumCircuit:
         # On three qubits the plain gate takes fewer CX than a Toffoli each way.
         plain = method == "multi_controlled" or (method == "default" and self.num_qubits <= 3)

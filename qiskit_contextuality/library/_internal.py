@@ -4,11 +4,12 @@ from ._base import (
     ControlledLibraryGate,
     LibraryGate,
     num_written,
+    rivals_of,
     settings_of,
     synthesize,
     whole_number,
 )
-from ._oracles import checked_geometry, phased_contexts
+from ._oracles import checked_geometry, is_diagonal, phased_contexts
 from ._search import checked_schedule, mixer_circuit, search_circuit
 
 __all__ = [
@@ -16,9 +17,11 @@ __all__ = [
     "LibraryGate",
     "checked_geometry",
     "checked_schedule",
+    "is_diagonal",
     "mixer_circuit",
     "num_written",
     "phased_contexts",
+    "rivals_of",
     "search_circuit",
     "settings_of",
     "synthesize",

@@ -2,7 +2,7 @@
 
 import math
 
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import Operation, QuantumCircuit
 
 from ..geometry import Geometry
 from ..synthesis._internal import (
@@ -12,6 +12,7 @@ from ..synthesis._internal import (
     closed_network,
     fourier_count,
     ladder_network,
+    pauli_evolution,
     threshold_oracle,
 )
 from ._base import LibraryGate, settings_of, whole_number
@@ -38,8 +39,14 @@ class ViolationPhaseGate(LibraryGate):
         self._settings = (checked_geometry(geometry),)
         super().__init__(geometry.num_points, [beta], label)
 
+    def _rivals(self, num_clean: int) -> list[tuple[str, int]]:
+        # Shared gates join distant qubits, so they pay only where they save many.
+        return [("pauli_evolution", 0), ("phase_polynomial", 0)]
+
     def _synthesize(self, method: str, num_clean: int) -> QuantumCircuit:
         polynomial = PhasePolynomial.of_violations(self._settings[0], self.params[0])
+        if method == "pauli_evolution" and polynomial.terms:
+            return pauli_evolution(self._settings[0], self.params[0])
         route = ladder_network if method == "ladder" else closed_network
         return polynomial.circuit(self.num_qubits, route)
 
@@ -52,6 +59,7 @@ class ThresholdOracleGate(LibraryGate):
     """
 
     _short_name = "threshold_oracle"
+    _other_methods = ("no_ancilla", "adder_tree")
 
     def __init__(
         self,
@@ -76,6 +84,11 @@ class ThresholdOracleGate(LibraryGate):
                 key=lambda each: each.circuit.num_nonlocal_gates(),
             )
         return threshold_oracle(count, threshold, self.params[0])
+
+
+def is_diagonal(gate: Operation) -> bool:
+    """Say whether a gate does nothing but give phases to violated contexts."""
+    return isinstance(gate, ContextPhaseGate | ViolationPhaseGate)
 
 
 def phased_contexts(

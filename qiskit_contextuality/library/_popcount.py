@@ -13,6 +13,7 @@ class PopcountGate(LibraryGate):
     """
 
     _short_name = "popcount"
+    _other_methods = ("adder_tree",)
 
     def __init__(self, n: int, *, label: str | None = None) -> None:
         n = whole_number("n", n, 1)

@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from qiskit import QuantumCircuit, qasm3, qpy
+from qiskit import QuantumCircuit, qasm3, qpy, transpile
 from qiskit.circuit import Parameter
-from qiskit.quantum_info import Operator
+from qiskit.quantum_info import Operator, Statevector
+from qiskit_aer import AerSimulator
+from qiskit_aer.primitives import SamplerV2
 
 from qiskit_contextuality import Geometry, geometries
 from qiskit_contextuality.library import (
@@ -27,6 +29,7 @@ from tests.support import (
     holding,
     lowered,
     permutation,
+    scrambled,
     small_geometries,
 )
 
@@ -131,6 +134,48 @@ def test_control(gate, controls, state):
     assert_acts_as(holding(controlled.inverse()), expected.conj().T)
     annotated = gate.control(controls, ctrl_state=state, annotated=True)
     assert_acts_as(lowered(holding(annotated), qubits_initially_zero=False), expected)
+
+
+@pytest.mark.parametrize("controls", [0, 1])
+@pytest.mark.parametrize("exponent", [2, -3, 0.5, 0])
+@pytest.mark.parametrize("make", WITH_ANGLE)
+def test_a_power_multiplies_the_angle(make, exponent, controls):
+    def gate(angle):
+        return make(angle).control(controls) if controls else make(angle)
+
+    raised, angle = gate(0.4).power(exponent), Parameter("angle")
+    assert (type(raised), raised.params) == (type(gate(0.4)), [0.4 * exponent])
+    assert_acts_as(holding(raised), Operator(gate(0.4 * exponent)).data)
+    assert (gate(angle) ** exponent).params == [exponent * angle]
+
+
+@pytest.mark.parametrize("exponent", [2, -3])
+def test_a_power_of_a_gate_without_an_angle_repeats_it(exponent):
+    expected = np.linalg.matrix_power(Operator(PopcountGate(3)).data, exponent)
+    assert_acts_as(holding(PopcountGate(3).power(exponent)), expected)
+    assert PopcountGate(45).power(exponent).definition.size() == abs(exponent)
+
+
+@pytest.mark.parametrize("how", ["plain", "stage", "decomposed"])
+@pytest.mark.parametrize("controls", range(3))
+@pytest.mark.parametrize("make", WITH_ANGLE)
+def test_aers_sampler_applies_a_swept_angle(make, controls, how):
+    gate = make(Parameter("angle")).control(controls) if controls else make(Parameter("angle"))
+    work = make(0).num_qubits - 3 if isinstance(make(0), ThresholdOracleGate) else 0
+    circuit = scrambled(gate.num_qubits - work, gate.num_qubits)
+    circuit.append(gate, circuit.qubits)
+    circuit.rx(1.0, range(gate.num_qubits - work))
+    expected = [Statevector(circuit.assign_parameters([a])).probabilities() for a in (0.0, 2.5)]
+    circuit.measure_all()
+    if how == "decomposed":
+        compiled = circuit.decompose(gate.name)
+    else:
+        init = "contextuality" if how == "stage" else None
+        compiled = transpile(circuit, AerSimulator(), init_method=init)
+    shots = SamplerV2(seed=1).run([(compiled, [[2.5]])], shots=20_000).result()[0].data.meas
+    counts = shots.get_int_counts()
+    shares = np.array([counts.get(state, 0) for state in range(2**gate.num_qubits)]) / 20_000
+    assert np.abs(shares - expected[1]).sum() < np.abs(shares - expected[0]).sum() / 2
 
 
 def test_control_of_a_control():
