@@ -12,16 +12,18 @@ from qiskit.transpiler import PassManager
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 from qiskit.transpiler.preset_passmanagers.plugin import (
     PassManagerStagePlugin,
-    PassManagerStagePluginManager,
 )
 
 if TYPE_CHECKING:
     from qiskit.circuit import Operation, QuantumCircuit
     from qiskit.transpiler import CouplingMap, PassManagerConfig, Target
 
+# Qiskit's own default, for the callers that do not say.
+_DEFAULT_LEVEL = 2
+
 
 class DefaultSynthesis(HighLevelSynthesisPlugin):
-    """The method with the fewest two-qubit gates among those that the ancillas at hand allow."""
+    """Of the methods that the ancillas at hand allow, the one that costs least on the target."""
 
     method: ClassVar[str] = "default"
 
@@ -34,7 +36,9 @@ class DefaultSynthesis(HighLevelSynthesisPlugin):
         **options: Any,
     ) -> QuantumCircuit | None:
         """Return a circuit, or ``None`` for a foreign gate or too few clean ancillas."""
+        from ..library import ViolationPhaseGate
         from ..library._internal import ControlledLibraryGate, LibraryGate, synthesize
+        from ._choice import along_couplings, best_after_routing
 
         gate = high_level_object
         if not isinstance(gate, LibraryGate | ControlledLibraryGate):
@@ -45,6 +49,14 @@ class DefaultSynthesis(HighLevelSynthesisPlugin):
         # A simulator applies wide gates directly, and every ancilla would double its memory.
         if self.method == "default" and target is not None and "mcphase" in target:
             num_clean = 0
+        if self.method == "default" and isinstance(gate, LibraryGate) and gate.num_qubits > 2:
+            couplings = coupling_map or (target and target.build_coupling_map())
+            level = options.get("optimization_level")
+            level = _DEFAULT_LEVEL if level is None else level
+            if couplings and not placed:
+                return best_after_routing(gate, num_clean, couplings, level)
+            if couplings and qubits and isinstance(gate, ViolationPhaseGate):
+                return along_couplings(gate, qubits, couplings, level)
         circuit = synthesize(gate, self.method, num_clean)
         return circuit if circuit.num_qubits <= gate.num_qubits + num_clean else None
 
@@ -92,24 +104,13 @@ class LadderSynthesis(DefaultSynthesis):
 
 
 class InitStage(PassManagerStagePlugin):
-    """Our passes, followed by Qiskit's default ``init`` stage."""
+    """Our passes, and synthesis along the couplings. Other circuits get Qiskit's default stage."""
 
     def pass_manager(
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
         """Return the stage."""
-        from . import FoldComparators, MergeBetaPhases, PairPopcountAdders
+        from ._stage._assembly import init_stage
 
-        zero = pass_manager_config.qubits_initially_zero
-        # Pairs first: folding expands comparators into gates that no longer show they only read.
-        stage = PassManager(
-            [
-                PairPopcountAdders(qubits_initially_zero=zero),
-                FoldComparators(qubits_initially_zero=zero),
-                MergeBetaPhases(),
-            ]
-        )
-        default = PassManagerStagePluginManager().get_passmanager_stage(
-            "init", "default", pass_manager_config, optimization_level
-        )
-        return stage if default is None else stage + default
+        level = _DEFAULT_LEVEL if optimization_level is None else optimization_level
+        return init_stage(pass_manager_config, level)

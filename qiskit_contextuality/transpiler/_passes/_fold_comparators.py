@@ -78,7 +78,7 @@ def _on_known_qubits(
         return []
     clearing = [Step(XGate(), (qubit,)) for qubit in spare if known[qubit] == "1"]
     circuit = less_equal_constant_by_ripple(*settings_of(step.operation), kickback=kicks_back)
-    return [*clearing, *inline(circuit, [*step.qubits, *spare]), *clearing]
+    return [*clearing, inline(circuit, [*step.qubits, *spare]), *clearing]
 
 
 def _as_phase(step: Step) -> list[Step]:
@@ -87,8 +87,8 @@ def _as_phase(step: Step) -> list[Step]:
         size, sign = settings_of(gate)
         return [Step(ContextPhaseGate(size, sign, pi), operands)]
     if isinstance(gate, LessEqualGate):
-        return inline(less_equal(*settings_of(gate), kickback=True), operands)
+        return [inline(less_equal(*settings_of(gate), kickback=True), operands)]
     if isinstance(gate, LessEqualConstantGate):
         phase = less_equal_constant_phase(*settings_of(gate))
-        return [step] if phase is None else inline(phase, operands)
+        return [step if phase is None else inline(phase, operands, diagonal=True)]
     return [step]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from qiskit.circuit import Barrier, ControlledGate, Delay, Measure, Operation, Qubit, Reset
 from qiskit.circuit import library as standard
 
+from ...library import ThresholdOracleGate
 from ...library._internal import LibraryGate, num_written
 
 _DIAGONAL = (
@@ -67,6 +68,8 @@ class KnownStates(dict[Qubit, str]):
                 self[qubits[0]] = transitions[self[qubits[0]]]
                 return
         written = written_qubits(operation, qubits)
+        if isinstance(operation, ThresholdOracleGate) and self.integer(written) == 0:
+            written = set()  # Its work qubits end as they began.
         for qubit in qubits:
             if qubit in written or self.get(qubit) in ("+", "-"):
                 self.pop(qubit, None)

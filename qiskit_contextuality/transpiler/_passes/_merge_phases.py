@@ -5,8 +5,7 @@ from collections import defaultdict
 from qiskit.circuit import Barrier, Bit, Gate, Measure, ParameterExpression, Qubit, Reset
 
 from ...geometry._internal import mask_of
-from ...library import ContextPhaseGate, ViolationPhaseGate
-from ...library._internal import phased_contexts
+from ...library._internal import is_diagonal, phased_contexts
 from ...synthesis._internal import PhasePolynomial
 from ._known_states import KnownStates, written_qubits
 from ._rewriting import RewritingPass, Step, inline
@@ -34,7 +33,7 @@ class MergeBetaPhases(RewritingPass):
         for step in steps:
             wires = (*step.qubits, *step.clbits)
             stage = max([floor, *(earliest.get(wire, 0) for wire in wires)])
-            if isinstance(step.operation, ContextPhaseGate | ViolationPhaseGate):
+            if is_diagonal(step.operation):
                 groups[stage].append(step)
                 last_group |= {qubit: max(stage, last_group.get(qubit, 0)) for qubit in step.qubits}
                 continue
@@ -67,4 +66,4 @@ def _merged(group: list[Step]) -> list[Step]:
             polynomial.add(mask_of(position[step.qubits[point]] for point in points), beta, sign)
         if isinstance(beta, ParameterExpression):
             polynomial.constant += 0 * beta
-    return inline(polynomial.circuit(len(qubits)), qubits)
+    return [inline(polynomial.circuit(len(qubits)), qubits, diagonal=True)]

@@ -24,11 +24,11 @@ class PairPopcountAdders(RewritingPass):
     def _rewrite(self, steps: list[Step], known: KnownStates) -> list[Step]:
         rewritten = []
         # For each open pair, by the index of its inverse: the undoing, and the qubits it clears.
-        closings: dict[int, tuple[list[Step], list[Qubit]]] = {}
+        closings: dict[int, tuple[Step, list[Qubit]]] = {}
         for index, step in enumerate(steps):
             if index in closings:
                 undoing, cleared = closings.pop(index)
-                rewritten += undoing
+                rewritten.append(undoing)
                 known |= dict.fromkeys(cleared, "0")
             elif (end := _partner(steps, index, known)) is not None:
                 size = settings_of(step.operation)[0]
@@ -42,7 +42,7 @@ class PairPopcountAdders(RewritingPass):
                     counter = range(size, len(step.qubits))
                     circuit = count_from_zero([1 << b for b in range(size)], [1] * size, counter)
                 qubits = [*step.qubits, *resting][: circuit.num_qubits]
-                rewritten += inline(circuit, qubits)
+                rewritten.append(inline(circuit, qubits))
                 closings[end] = inline(circuit.inverse(), qubits), qubits[size:]
                 for qubit in qubits:
                     known.pop(qubit, None)
