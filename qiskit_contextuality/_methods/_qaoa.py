@@ -174,14 +174,13 @@ class Qaoa(Method):
     def predicted(
         self, geometry: Geometry, shares: Floats, schedule: Schedule, fidelity: float
     ) -> Floats:
-        ideal = qaoa_shares(self.reduce(geometry).geometry, shares, schedule)
-        return shares + fidelity**_FRAGILITY * (ideal - shares)
+        return qaoa_shares(self.reduce(geometry).geometry, shares, schedule, fidelity**_FRAGILITY)
 
     def predicted_control(
         self, geometry: Geometry, shares: Floats, schedule: Schedule, fidelity: float
     ) -> Floats:
-        ideal = unentangled_shares(self.reduce(geometry).geometry, shares, schedule)
-        return shares + fidelity**_FRAGILITY * (ideal - shares)
+        fixed = self.reduce(geometry).geometry
+        return unentangled_shares(fixed, shares, schedule, fidelity**_FRAGILITY)
 
 
 def _tables(geometry: Geometry) -> Iterator[tuple[list[int], NDArray]]:

@@ -80,11 +80,13 @@ def _tilted(shares: Floats, measure: Floats, goal: float) -> Floats:
     return thermal(brentq(lambda tau: thermal(tau) @ measure - goal, -10, 10))
 
 
-def qaoa_shares(geometry: Geometry, shares: Floats, schedule: Schedule) -> Floats:
+def qaoa_shares(
+    geometry: Geometry, shares: Floats, schedule: Schedule, kept: float = 1.0
+) -> Floats:
     """Model the levels after QAOA as thermal, with the best at a power of its former share.
 
     The power is fitted for the rule's angles. Others are taken to be as good when they are close
-    to those, and to do nothing when they are far.
+    to those, and to do nothing when they are far. Noise leaves the part ``kept`` of the gain.
     """
     if not schedule:
         return shares
@@ -98,11 +100,14 @@ def qaoa_shares(geometry: Geometry, shares: Floats, schedule: Schedule) -> Float
     distance = (((signs * given - ruled) ** 2).sum(axis=1) / (ruled**2).sum(axis=1)).sum()
     order = slice(None, None, int(signs.prod()))
     best = np.arange(len(shares)) <= lowest_occupied(shares[order], geometry.num_points)
-    success = (shares[order] @ best) ** (1 - lift * (1 - min(distance, 1) ** 2))
-    return _tilted(shares[order], best.astype(float), float(success))[order]
+    chance = float(shares[order] @ best)
+    ideal = chance ** (1 - lift * (1 - min(distance, 1) ** 2))
+    return _tilted(shares[order], best.astype(float), chance + kept * (ideal - chance))[order]
 
 
-def unentangled_shares(geometry: Geometry, shares: Floats, schedule: Schedule) -> Floats:
+def unentangled_shares(
+    geometry: Geometry, shares: Floats, schedule: Schedule, kept: float = 1.0
+) -> Floats:
     """Model the levels when only the contexts of one point get a phase, by their mean."""
     fields = np.zeros(geometry.num_points)
     for context, sign in zip(geometry.contexts, geometry.signs, strict=True):
@@ -114,4 +119,4 @@ def unentangled_shares(geometry: Geometry, shares: Floats, schedule: Schedule) -
     system, levels = system_of(geometry), np.arange(len(shares))
     values = np.abs(states[0]) ** 2 - 1
     shift = system.signs @ np.multiply.reduceat(values[system.points], system.offsets[:-1]) / 2
-    return _tilted(shares, -levels.astype(float), float(shift - shares @ levels))
+    return _tilted(shares, -levels.astype(float), float(kept * shift - shares @ levels))
