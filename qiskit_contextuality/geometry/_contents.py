@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import flatten
-from ._matrices import is_matrix
+from ._arrays import Offsets, Points, flatten
+from ._matrices import is_surely_matrix, looks_like_matrix
 from ._pauli import ContextError, context_signs, unsigned_word
 from ._system import LinearSystem
 
@@ -27,15 +27,7 @@ def checked_contents(
     labels: Iterable[str] | None,
 ) -> Contents:
     """Check the arguments of ``Geometry``."""
-    try:
-        points, offsets = flatten(contexts)
-    except (TypeError, ValueError):
-        if not is_matrix(contexts):
-            raise
-        raise ValueError(
-            "The contexts are a matrix of 0 and 1, and Geometry takes the indices of each "
-            "context's points. Use Geometry.from_matrix(matrix, parities)."
-        ) from None
+    points, offsets = _checked_contexts(contexts)
     products = _checked_signs(signs, len(offsets) - 1)
     words = None if labels is None else checked_words(labels)
     needed = int(points.max()) + 1
@@ -50,6 +42,19 @@ def checked_contents(
     if words is not None:
         _check_labels(system, words)
     return Contents(system, words)
+
+
+def _checked_contexts(contexts: Iterable[Iterable[int]]) -> tuple[Points, Offsets]:
+    if not is_surely_matrix(contexts):
+        try:
+            return flatten(contexts)
+        except ContextError:
+            if not looks_like_matrix(contexts):
+                raise
+    raise ValueError(
+        "The contexts are a matrix of 0 and 1, and Geometry takes the indices of each "
+        "context's points. Use Geometry.from_matrix(matrix, parities)."
+    )
 
 
 def _check_labels(system: LinearSystem, labels: tuple[str, ...]) -> None:

@@ -14,10 +14,13 @@ if TYPE_CHECKING:
     from qiskit.quantum_info import SparsePauliOp
 
 
-def is_matrix(contexts: Any) -> bool:
+def is_surely_matrix(contexts: Any) -> bool:
+    """Say whether what was given as contexts has a type that cannot hold indices of points."""
+    return _is_sparse(contexts) or (isinstance(contexts, np.ndarray) and contexts.dtype == bool)
+
+
+def looks_like_matrix(contexts: Any) -> bool:
     """Say whether what was given as contexts, and is none, is a matrix of 0 and 1."""
-    if _is_sparse(contexts):
-        return True
     try:
         values = np.asarray(contexts)
     except ValueError:

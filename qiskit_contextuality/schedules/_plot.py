@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,6 +48,5 @@ def plot_evolution(
     ax.set(xlabel="Queries", ylabel="Predicted probability P(ℓ)", ylim=(0, None))
     ax.locator_params(axis="x", integer=True)
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
-    figure = ax.get_figure(root=True)
-    assert figure is not None
-    return figure
+    # A subfigure's own figure is the whole one.
+    return cast("Figure", ax.figure.figure)

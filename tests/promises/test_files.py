@@ -45,6 +45,8 @@ def test_circuit(release):
 
 @pytest.mark.parametrize("name", RUNS)
 def test_encoded_data(release, name):
+    if name == "inequality" and qpy.QPY_VERSION < 18:
+        pytest.skip("the file holds circuits from a later Qiskit than this one")
     assert_analyses_again(decoded(release / f"{name.replace(' ', '-')}.encoded.json"))
 
 

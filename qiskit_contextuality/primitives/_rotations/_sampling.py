@@ -182,6 +182,7 @@ class _Part:
         for index, column, angle in self._terms:
             angles[:, column] += angle * (1 - 2 * signs[:, index])
         angles, row_of = np.unique((angles % math.tau).round(9), axis=0, return_inverse=True)
+        row_of = row_of.ravel()  # NumPy 2.0.0 returns a column.
         kind_of = np.full(len(negated), row_of[0])
         kind_of[faulty] = row_of[len(signs) - faulty.sum() :]
         return angles, kind_of

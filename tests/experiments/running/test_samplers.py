@@ -1,3 +1,4 @@
+import copy
 import warnings
 
 import numpy as np
@@ -101,11 +102,11 @@ def test_the_users_runtime_options_are_used_and_never_changed(monkeypatch):
     monkeypatch.setattr(SamplerV2, "run", lambda s, *a, **k: seen.append(s) or run(s, *a, **k))
     session = Session(MANILA)
     sampler = SamplerV2(session, {"max_execution_time": 77, "twirling": {"enable_measure": True}})
-    before = sampler.options.model_dump()
+    before = copy.deepcopy(sampler.options)
     pinned = experiment(TRIANGLE, schedule=Schedule([1]), shots=4, dynamical_decoupling=True)
     data = pinned.run(sampler=sampler).block_for_results()
     assert data.status() == ExperimentStatus.DONE, data.errors()
-    assert sampler.options.model_dump() == before
+    assert sampler.options == before
     [used] = seen
     assert used.mode is session
     assert (used.options.max_execution_time, used.options.dynamical_decoupling.enable) == (77, True)
