@@ -86,4 +86,5 @@ class _Calibration(BackendV2):
         return Options()
 
     def run(self, run_input: Any, **options: Any) -> Any:
-        raise TypeError("This backend only carries calibration data.")
+        # Older runtimes simulate a backend by running it, and later ones read its target.
+        return AerSimulator(noise_model=NoiseModel.from_backend(self)).run(run_input, **options)

@@ -1,4 +1,5 @@
 import copy
+import dataclasses
 import warnings
 
 import numpy as np
@@ -89,11 +90,11 @@ def test_a_sampler_without_a_backend_gets_circuits_for_the_one_given(kingston):
 
 
 @pytest.mark.parametrize("mode", [lambda backend: backend, Batch])
-def test_the_runtime_sampler_on_a_large_fake_backend(kingston, mode):
-    sampler = SamplerV2(mode(kingston))
-    data = experiment(shots=256, max_rounds=1).run(sampler=sampler)
+def test_the_runtime_sampler_on_a_large_fake_backend(marrakesh, mode):
+    sampler = SamplerV2(mode(marrakesh))
+    data = experiment(shots=1024, max_rounds=1).run(sampler=sampler)
     assert 0.7 < results(data)["success_probability"]["value"].n < 1
-    assert sampler.backend() is kingston
+    assert sampler.backend() is marrakesh
 
 
 @pytest.mark.filterwarnings("ignore:No signal")
@@ -111,7 +112,8 @@ def test_the_users_runtime_options_are_used_and_never_changed(monkeypatch):
     assert used.mode is session
     assert (used.options.max_execution_time, used.options.dynamical_decoupling.enable) == (77, True)
     # Twirling rounds one shot up to 64, and the budget knows.
-    assert sum(datum["shots"] for datum in data.data()) == 8 * 64
+    twirls_locally = not dataclasses.is_dataclass(sampler.options)  # Older runtimes do not.
+    assert sum(datum["shots"] for datum in data.data()) == 8 * (64 if twirls_locally else 1)
     with pytest.raises(ValueError, match="twirling"):
         pinned.run(sampler=sampler, max_shots=8 * 64 - 1)
 
