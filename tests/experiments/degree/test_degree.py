@@ -110,7 +110,7 @@ def test_the_eloily_is_found_blind_and_amplified(method):
     assert (found["degree"]["value"], found["degree"]["proven"]) == (9, True)
     assert found["success_probability"]["value"].n > 0.8
     assert "classical simulation" in found["amplification"]["verdict"]
-    assert "counts one hit" in found["amplification"]["verdict"]
+    assert "never reached it" in found["amplification"]["verdict"]
 
 
 def test_a_costly_simulation_with_its_shorter_controls():
