@@ -12,7 +12,7 @@ from ._comparator import (
 from ._coupled._decoding import decoding
 from ._coupled._diffusion import plan_diffusion
 from ._coupled._graph import Adjacency, Graph, compact_regions
-from ._coupled._network import EFFORTS, LAYER_COST, End, Route, find_route
+from ._coupled._network import EFFORTS, LAYER_COST, End, Route, find_route, least_effort
 from ._coupled._search import SearchPlan, plan_search, there_and_back
 from ._coupled._swapping import placements
 from ._coupled._tree import Tree
@@ -52,6 +52,7 @@ __all__ = [
     "forms_after",
     "fourier_count",
     "ladder_network",
+    "least_effort",
     "less_equal",
     "less_equal_constant_by_ripple",
     "less_equal_constant_phase",

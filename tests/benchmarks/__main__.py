@@ -11,6 +11,7 @@ from pathlib import Path
 PAGES = Path(__file__).parents[2] / "docs" / "explanation" / "benchmarks"
 TITLES = {
     "circuits": "Circuit cost",
+    "transpile": "Our gates through transpile",
     "runs": "Whole runs",
     "methods": "The three methods",
     "violations": "The inequality and the games",

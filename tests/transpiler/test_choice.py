@@ -28,10 +28,10 @@ def test_the_oracle_never_takes_more_than_qiskits(geometry, target):
 
 
 def test_shared_gates_are_picked_where_they_pay():
-    dense = Geometry([[p for p in range(5) if n >> p & 1] for n in range(1, 32)], [1] * 31)
+    dense = Geometry([[p for p in range(6) if n >> p & 1] for n in range(1, 64)], [1] * 63)
     ours, stock = library.ViolationPhaseGate(dense, 0.7), stock_oracle(dense, 0.7)
-    line = lattices()["line"]
-    assert gates(holding(ours), **line) <= 0.85 * gates(holding(stock), **line)
+    square = lattices()["square"]
+    assert gates(holding(ours), **square) <= 0.85 * gates(holding(stock), **square)
 
 
 @given(small_geometries(), angles)

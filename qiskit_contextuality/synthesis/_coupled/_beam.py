@@ -4,7 +4,7 @@ A state is a row of the parities that are still to be shown, each as the set of 
 it, or 0 once it has been shown.
 """
 
-from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,19 +13,28 @@ from scipy.sparse import csr_array
 from ._graph import Masks, scrambled
 
 
-def outlook(
-    states: Masks,
-    after_moves: Callable[[Masks], Masks],
-    value: Callable[[Masks], NDArray],
-) -> NDArray[np.float32]:
+class Rules(Protocol):
+    """The moves of a search, and what it makes of a set of wires."""
+
+    def changed_by(self, masks: Masks) -> NDArray[np.bool_]:
+        """Flag, for each set, the moves that change it."""
+
+    def after(self, masks: Masks, moves: NDArray) -> Masks:
+        """Return each set after its move."""
+
+    def value(self, masks: Masks) -> NDArray[np.float64]:
+        """Return the gates that each set is reckoned to cost yet."""
+
+
+def outlook(states: Masks, rules: Rules) -> NDArray[np.float32]:
     """Return, for each state and each move, the sum of its sets' values after the move."""
     # States of one beam are close relatives, so few of their sets are distinct.
     live = states != 0
     distinct, where = np.unique(states[live], return_inverse=True)
-    after = after_moves(distinct[:, None])
-    table = np.repeat(value(distinct).astype(np.float32)[:, None], after.shape[1], axis=1)
-    changed = after != distinct[:, None]
-    table[changed] = value(after[changed])
+    changed = rules.changed_by(distinct)
+    table = np.repeat(rules.value(distinct).astype(np.float32)[:, None], changed.shape[1], axis=1)
+    rows, moves = np.nonzero(changed)
+    table[rows, moves] = rules.value(rules.after(distinct[rows], moves))
     starts = np.concatenate([[0], np.cumsum(live.sum(axis=1))])
     entries = np.ones(len(where), dtype=np.float32)
     return csr_array((entries, where, starts), shape=(len(states), len(distinct))) @ table
@@ -55,10 +64,14 @@ class History:
         """Note, for each state of the next beam, where it came from and by which move."""
         self._steps.append((parents.astype(np.int32), moves.astype(np.int32)))
 
-    def trace(self, row: int) -> tuple[int, list[int]]:
-        """Return the start and the moves of a state of the latest beam."""
-        taken = []
-        for parents, moves in reversed(self._steps):
+    def mark(self, row: int) -> tuple[int, int]:
+        """Return a name for a state of the latest beam, which stays good after later steps."""
+        return len(self._steps), row
+
+    def trace(self, mark: tuple[int, int]) -> tuple[int, list[int]]:
+        """Return the start and the moves of a marked state."""
+        (step, row), taken = mark, []
+        for parents, moves in reversed(self._steps[:step]):
             taken.append(int(moves[row]))
             row = int(parents[row])
         return row, taken[::-1]

@@ -79,7 +79,8 @@ def find_route(
         end: How to leave the wires.
         wires: The wire on which each variable starts. By default the search picks them.
         effort: The work to spend, in units of roughly a second. It is counted and not timed, so
-            that a seed gives one result. However small it is, there is a result.
+            that a seed gives one result. However small it is, there is a result, at
+            about the cost of ``least_effort``.
         layer_cost: What a layer of depth costs, in gates.
         seed: The seed of the placements.
     """
@@ -88,8 +89,8 @@ def find_route(
     if not wanted:
         return Route(_forms(rows[0]), [])
     if wires is None:
-        work = 8e-8 * len(wanted) * len(graph.edges) * graph.size
-        count = int(np.clip(0.15 * effort / work, 2, 30 * graph.size))
+        work = 8e-8 * len(wanted) * len(graph.edges) * graph.size * _slowness(graph)
+        count = int(np.clip(0.15 * effort / work, 0, 30 * graph.size))
         rows = placements(graph, wanted, count, np.random.default_rng(seed))
     search = _Portfolio(graph, wanted, rows, effort, layer_cost)
     best = min(search.routes(end), key=lambda route: route.cost(layer_cost))
@@ -97,14 +98,23 @@ def find_route(
     return min(best, search.polish(best, passes), key=lambda route: route.cost(layer_cost))
 
 
+def least_effort(graph: Graph, parities: Collection[int]) -> float:
+    """Estimate what ``find_route`` spends at its narrowest, however little it is given."""
+    steps = sum(parity.bit_count() - 1 for parity in parities) * graph.size**0.5 / 3
+    return steps * (3e-4 + 2e-6 * min(len(parities), 500) * _slowness(graph) ** 0.8)
+
+
 def beam_for(graph: Graph, states: Masks, effort: float, *, swaps: bool = False) -> int:
     """Return the width of the beam at which a search from one of these states takes this effort."""
     gaps = graph.gaps(states[0]).sum()
     steps = 10 + (0.6 * gaps if swaps else 1.2 * (gaps + sizes(states[0]).sum()))
     work = (8e-8 if swaps else 1.2e-7) * (states.shape[1] + 2 * graph.size)
-    if graph.dtype is object:
-        work *= 10
+    work *= _slowness(graph)
     return int(np.clip(effort / (steps * work), 1, min(_WIDEST_BEAM, 4 * graph.size**2)))
+
+
+def _slowness(graph: Graph) -> int:
+    return 10 if graph.dtype is object else 1
 
 
 def _forms(wires: NDArray) -> list[int]:

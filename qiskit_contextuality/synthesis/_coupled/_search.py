@@ -167,7 +167,7 @@ def _mingled(
         graph, clean = Graph(tree.size, tree.edges), (1 << tree.size) - 1 - points
         beam = int(100 * thoroughness) + 1
         if diffusion := plan_diffusion(graph, points, clean, layer_cost, beam):
-            oracle = oracle_from_contexts(graph, points, parities, layer_cost, rng, 10 * beam)
+            oracle = oracle_from_contexts(graph, points, parities, layer_cost, rng, 30 * beam)
             plans.append(SearchPlan(list(site.parents), oracle, diffusion))
     return plans
 

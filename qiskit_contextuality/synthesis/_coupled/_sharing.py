@@ -87,7 +87,10 @@ class _Search:
         shown[sizes(shown) == 1] = 0
         return states
 
-    def _after(self, masks: Masks, moves: NDArray | slice = slice(None)) -> Masks:
+    def changed_by(self, masks: Masks) -> NDArray[np.bool_]:
+        return self._graph.bits(masks)[:, self._targets] == 1
+
+    def after(self, masks: Masks, moves: NDArray) -> Masks:
         # A CX toggles its control in each parity that holds its target.
         dtype = self._graph.dtype
         control, target = self._controls[moves].astype(dtype), self._targets[moves].astype(dtype)
@@ -98,39 +101,39 @@ class _Search:
         history, gates = History(), np.zeros(len(states))
         clock = np.zeros((len(states), self._graph.size))
         last = np.full(len(states), -1)
-        best: tuple[int, list[int]] = (0, [])
+        best = history.mark(0)
         best_cost, finished = np.inf, False
         least, stalled = np.inf, 0
         while stalled < 8 + self._graph.size:
             costs = gates + self._layer_cost * clock.max(axis=1)
             done = (sizes(states) <= 1).all(axis=1)
             if done.any() and costs[row := int(np.where(done, costs, np.inf).argmin())] < best_cost:
-                best_cost, best, finished = costs[row], history.trace(row), True
+                best_cost, best, finished = costs[row], history.mark(row), True
             if not (alive := ~done & (costs + 1 < best_cost)).any():
                 break
             promise = self.promise(states[:1])[0]
             stalled += 1
             if promise < least - 1e-6:
                 least, stalled = promise, 0
-                best = best if finished else history.trace(0)
+                best = best if finished else history.mark(0)
             ends = np.maximum(clock[:, self._controls], clock[:, self._targets]) + self._prices
             growth = 2 * ends - clock[:, self._controls] - clock[:, self._targets]
             layers = np.maximum(clock.max(axis=1)[:, None], ends)
             layers += (clock.sum(axis=1)[:, None] + growth) / self._graph.size
-            scores = outlook(states, self._after, self.value)
+            scores = outlook(states, self)
             scores = scores + gates[:, None] + self._prices + self._layer_cost * layers / 2
             scores[~alive] = np.inf
             scores[np.flatnonzero(last >= 0), last[last >= 0]] = np.inf
             rows, moves = best_moves(scores, 3 * beam)
             if not rows.size:
                 break
-            after = self.settled(self._after(states[rows], moves[:, None]))
+            after = self.settled(self.after(states[rows], moves[:, None]))
             keep = first_distinct(after, beam)
             rows, last, states = rows[keep], moves[keep], after[keep]
             gates, clock = gates[rows] + self._prices[last], clock[rows]
             for wires in (self._controls, self._targets):
                 clock[np.arange(len(rows)), wires[last]] = ends[rows, last]
             history.record(rows, last)
-        start, taken = best
+        start, taken = history.trace(best)
         network = zip(self._controls[taken].tolist(), self._targets[taken].tolist(), strict=True)
         return start, list(network), finished

@@ -17,12 +17,18 @@ from ._steiner import gather_centrally
 _SCALE, _NEAR = 8.0, 1.2
 # Reaching across a gap and back takes this many gates more, and moves nothing.
 _BRIDGE = 4
+# The gates that a step away from home counts for, at the end of a network that must return.
 _HOMING = 0.7
+# Of more parities than this, the nearest guide the search alone.
+_HORIZON = 350
 _HEAT, _ROUGH_PLACEMENTS = 2.0, 24
 
 
 def placements(graph: Graph, parities: list[int], count: int, rng: np.random.Generator) -> NDArray:
-    """Return rows of a wire for each variable, such that the parities' wires lie close."""
+    """Return rows of a wire for each variable, such that the parities' wires lie close.
+
+    ``count`` of them are annealed, and the best comes first.
+    """
     from scipy.optimize import quadratic_assignment
 
     members = unpack_rows(parities, graph.size).astype(float)
@@ -30,14 +36,14 @@ def placements(graph: Graph, parities: list[int], count: int, rng: np.random.Gen
     np.fill_diagonal(together, 0)
     # Pairs alone give the rough shape, and annealing on whole parities refines it.
     rough = []
-    for _ in range(min(count, _ROUGH_PLACEMENTS)):
+    for _ in range(min(count + 2, _ROUGH_PLACEMENTS)):
         guess = (np.eye(graph.size)[rng.permutation(graph.size)] + 1 / graph.size) / 2
         options = {"P0": guess, "rng": rng}
         rough.append(quadratic_assignment(together, graph.distance, options=options).col_ind)
-    walk, wires = _Walk(graph), np.resize(rough, (count, graph.size))
+    walk, wires = _Walk(graph), np.resize(rough, (max(count, 1), graph.size))
     states, occupants = placed(graph, parities, wires), np.argsort(wires, axis=1)
-    for heat in np.linspace(_HEAT, 0, 3 * graph.size):
-        scores = outlook(states, walk.after, walk.value)
+    for heat in np.linspace(_HEAT, 0, 3 * graph.size if count else 0):
+        scores = outlook(states, walk)
         moves = (scores - heat * rng.gumbel(size=scores.shape)).argmin(axis=1)
         states = walk.after(states, moves[:, None])
         walk.exchange(occupants, moves)
@@ -105,7 +111,11 @@ class _Walk:
     def value(self, masks: Masks) -> NDArray[np.float64]:
         return self._values[self._graph.gaps(masks)]
 
-    def after(self, masks: Masks, moves: NDArray | slice = slice(None)) -> Masks:
+    def changed_by(self, masks: Masks) -> NDArray[np.bool_]:
+        bits = self._graph.bits(masks)
+        return bits[:, self._first] != bits[:, self._second]
+
+    def after(self, masks: Masks, moves: NDArray) -> Masks:
         pairs = self._pairs[moves]
         return np.where(masks & pairs == pairs, masks, masks ^ (masks & pairs != 0) * pairs)
 
@@ -123,7 +133,7 @@ class _Walk:
         homes = np.tile(np.arange(graph.size), (len(states), 1))
         # The parity that each wire last helped to show. A SWAP within one merges with its gates.
         recent = np.zeros(clock.shape, dtype=graph.dtype)
-        best: tuple[int, list[int]] = (0, [])
+        best = history.mark(0)
         best_cost = np.inf
         fewest, stalled = total + 1, 0
         while True:
@@ -138,10 +148,10 @@ class _Walk:
             spent = gates + layer_cost * clock.max(axis=1)
             finishes = spent + (1 + layer_cost / 2) * (_BRIDGE * gaps.sum(axis=1) + 1.8 * away)
             if finishes[row := int(finishes.argmin())] < best_cost:
-                best_cost, best = finishes[row], history.trace(row)
+                best_cost, best = finishes[row], history.mark(row)
             left = np.count_nonzero(states, axis=1)
             if not (alive := (left > 0) & (spent + 3 < best_cost)).any():
-                return best
+                return history.trace(best)
             stalled = 0 if left[alive].min() < fewest else stalled + 1
             fewest = min(fewest, left[alive].min())
             if stalled > 6 + graph.distance.max():
@@ -157,7 +167,11 @@ class _Walk:
             prices = np.where(merges, 1, 3)
             ends = np.maximum(clock[:, first], clock[:, second]) + prices
             layers = np.maximum(clock.max(axis=1)[:, None], ends)
-            scores = outlook(states, self.after, self.value)
+            seen = states
+            if left.min() > _HORIZON:
+                reach = np.partition(gaps[0][states[0] != 0], _HORIZON)[_HORIZON]
+                seen = np.where(gaps <= reach, states, 0)
+            scores = outlook(seen, self)
             scores = scores + gates[:, None] + prices + layer_cost * layers
             if returns:
                 distance = graph.distance

@@ -176,6 +176,10 @@ class Compiler:
         def usage_of(program: NativeProgram) -> Usage:
             return Usage().add(program.bind(zeros, None)[0], device)
 
+        def size_of(program: NativeProgram) -> float:
+            circuit = program.bind(zeros, None)[0]
+            return circuit.num_nonlocal_gates() + circuit.depth() / 2
+
         width = self._max_width(search.method)
         candidates = sorted(device_candidates(search, device, width, self._options), key=_size)
         if device.fully_connected:
@@ -187,11 +191,11 @@ class Compiler:
             placed = candidate._replace(qubits=[moves.get(q, q) for q in candidate.qubits])
             program = lowered(placed)
             finalists.append((usage_of(program).loss(device), placed, program))
-        # Calibrations drift by more than a near tie, which then goes to the fewest gates.
+        # Calibrations drift by more than a near tie, which then goes to the smallest circuit.
         near_tie = _NEAR_TIE * min(loss for loss, _, _ in finalists)
         _, best, program = min(
             (each for each in finalists if each[0] <= near_tie),
-            key=lambda each: each[1].circuit.num_nonlocal_gates(),
+            key=lambda each: size_of(each[2]),
         )
         return best, program.bind
 

@@ -1,6 +1,7 @@
 """The stage as a whole, and the pass that decides whether to follow the couplings."""
 
 import copy
+import math
 from collections.abc import Iterable
 
 from qiskit.circuit import ControlFlowOp, Operation, QuantumRegister, Qubit
@@ -13,6 +14,7 @@ from qiskit.transpiler import (
     PassManager,
     PassManagerConfig,
     TransformationPass,
+    TranspilerError,
     preset_passmanagers,
 )
 from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
@@ -111,7 +113,7 @@ class _FollowCouplings(TransformationPass):
             return dag
         coupled, ends = _as_dag(wiring, dag)
         finds_the_fit = fixed is not None or config.layout_method in (None, "default")
-        if not (attempts.is_all_planned and finds_the_fit) and not self._wins(coupled, dag):
+        if not (attempts.needs_no_router and finds_the_fit) and not self._wins(coupled, dag):
             return dag
         properties[_FOLLOWS_COUPLINGS] = True
         if ends:
@@ -157,11 +159,15 @@ class _FollowCouplings(TransformationPass):
         config.init_method, config.seed_transpiler = None, config.seed_transpiler or 0
         stages = getattr(preset_passmanagers, f"level_{self._level}_pass_manager")(config)
         stages.scheduling = None
-        counts = []
+        costs: list[float] = []
         ordinary = PassManager([_FindOurGates()]) + _ordinary_stage(config, self._level)
         for stages.init, dag in ((None, coupled), (ordinary, original)):
-            counts.append(two_qubit_gates(stages.run(dag_to_circuit(dag))))
-        return counts[0] <= counts[1]
+            try:
+                costs.append(two_qubit_gates(stages.run(dag_to_circuit(dag))))
+            except TranspilerError:
+                # If both fail, the real run raises the same error.
+                costs.append(math.inf)
+        return costs[0] <= costs[1]
 
 
 def _borrowed(wiring: Wiring, own: set[Qubit]) -> list[Qubit]:

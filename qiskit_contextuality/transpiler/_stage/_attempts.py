@@ -28,6 +28,9 @@ from ._wiring import Wiring, joins_qubits
 # Each qubit doubles the time of a simulation, and none holds the state of more than _UNSIMULABLE.
 _COMFORTABLE, _SLOW, _UNSIMULABLE = 16, 20, 32
 _MEETINGS_TO_PLACE_BY = 200
+# A piece that needs more than so many times the effort of the level is left to Qiskit.
+_PATIENCE = 25
+_MOST_TO_RETRY = 40
 
 
 def most_to_borrow(width: int) -> int:
@@ -62,12 +65,16 @@ class Attempts:
         touched = {q for s in self._steps if not isinstance(s.operation, Barrier) for q in s.qubits}
         self._busy = [qubit for qubit in self.dag.qubits if qubit in joined]
         self._idle = [qubit for qubit in self.dag.qubits if qubit not in touched]
-        self._width = len(touched)
+        self._width, self._is_one_search = len(touched), False
         self._device = Graph.of_qubits(self.adjacency, range(len(self.adjacency)))
 
     @property
-    def is_all_planned(self) -> bool:
-        """Whether every gate that joins qubits is a phase oracle, and so owes nothing to luck."""
+    def needs_no_router(self) -> bool:
+        """Whether the engine has planned every gate that joins qubits, in the ways so far."""
+        return self._is_one_search or self._is_all_phases
+
+    @property
+    def _is_all_phases(self) -> bool:
         joining = (step.operation for step in self._steps if joins_qubits(step))
         return all(is_diagonal(gate) and not self.is_named(gate.name) for gate in joining)
 
@@ -80,18 +87,22 @@ class Attempts:
         yield from planned
         if planned:
             return
+        self._is_one_search = False
         counts = sorted({min(count, len(spare)) for count in (0, 2, len(spare))})
-        if self.is_all_planned and self.fixed is None:
+        if self._is_all_phases and self.fixed is None:
             counts = [0]
         reduces = self._searches(self._rewritten([], reduce=True))
         variants = [(count, reduce) for count in counts for reduce in sorted({False, reduces})]
-        tries = 1 + int(min(self.effort, 2 if self.is_all_planned else 3))
+        tries = 1 + int(min(self.effort, 2 if self._is_all_phases else 3))
+        if len(self._busy) > _MOST_TO_RETRY:
+            tries = 1
         for count, reduce in variants:
             qubits = self._busy + spare[:count]
             steps = self._rewritten(spare[:count], reduce=reduce)
             effort = self._effort_per_piece(steps) / (len(variants) * tries)
             for attempt in range(tries):
-                recipe = Recipe(effort, self.seed + attempt, self.fixed is None, attempt % 3 != 1)
+                seed, may_place = self.seed + attempt, self.fixed is None
+                recipe = Recipe(effort, _PATIENCE * self.effort, seed, may_place, attempt % 3 != 1)
                 if site := self._site(qubits, steps, attempt):
                     yield from self._built(steps, *site, recipe)
 
@@ -132,7 +143,11 @@ class Attempts:
         distinct = {(g.name, settings_of(g)) for g in gates if isinstance(g, LibraryGate)}
         others = sum(isinstance(gate, Inlined | ControlledLibraryGate) for gate in gates)
         # A search takes longer for each parity where there are many qubits.
-        return self.effort * max(1, len(self._busy) / 36) ** 3 / max(len(distinct) + others, 1)
+        return (
+            self.effort
+            * float(np.clip(len(self._busy) / 36, 1, 1.7)) ** 3
+            / max(len(distinct) + others, 1)
+        )
 
     def _planned_as_a_whole(self, spare: list[Qubit]) -> Iterator[Wiring]:
         """Let the circuit's first search by phases choose the region."""
@@ -140,7 +155,8 @@ class Attempts:
         first = next((step for step in steps if isinstance(step.operation, PhaseSearch)), None)
         if first is None:
             return
-        recipe = Recipe(self.effort / 3, self.seed, may_place=False)
+        self._is_one_search = sum(map(joins_qubits, steps)) == 1
+        recipe = Recipe(self.effort / 3, _PATIENCE * self.effort, self.seed, may_place=False)
         if self.fixed is not None:
             if site := self._site(qubits, steps, 0):
                 yield from self._built(steps, *site, recipe)
@@ -164,7 +180,7 @@ class Attempts:
             return None
         graph = Graph.of_qubits(self.adjacency, regions[attempt % len(regions)])
         meetings = list(islice(_meetings(steps, qubits), _MEETINGS_TO_PLACE_BY))
-        if self.is_all_planned or not meetings:
+        if self._is_all_phases or not meetings:
             return graph, qubits
         wires = placements(graph, meetings, 8, np.random.default_rng(self.seed + attempt))[0]
         return graph, [qubits[index] for index in np.argsort(wires)]

@@ -21,6 +21,7 @@ from ...synthesis._internal import (
     decoding,
     diffusion_by_table,
     find_route,
+    least_effort,
     phase_runs,
     plan_diffusion,
     plan_search,
@@ -37,7 +38,7 @@ _WIDEST_TABLE = 6
 
 
 class NoRoomError(Exception):
-    """The qubits at hand do not suit this way of building the circuit."""
+    """The qubits or the time at hand do not suit this way of building the circuit."""
 
 
 class Recipe(NamedTuple):
@@ -45,6 +46,8 @@ class Recipe(NamedTuple):
 
     #: The effort for each distinct piece.
     effort: float
+    #: The effort past which a piece is given up.
+    patience: float
     seed: int
     #: Whether the first phase polynomial may say where the qubits start.
     may_place: bool
@@ -114,6 +117,8 @@ class Builder:
         terms = {combine(singles, parity): angle for parity, angle in phase.terms.items()}
         route = self._routes.get(frozenset(terms))
         if route is None:
+            if least_effort(self._graph, terms) > self._recipe.patience:
+                raise NoRoomError
             placing = self._recipe.may_place and wiring.is_unbound
             route = find_route(
                 self._graph,
