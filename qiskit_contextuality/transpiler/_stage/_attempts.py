@@ -30,7 +30,7 @@ _COMFORTABLE, _SLOW, _UNSIMULABLE = 16, 20, 32
 _MEETINGS_TO_PLACE_BY = 200
 # A piece that needs more than so many times the effort of the level is left to Qiskit.
 _PATIENCE = 25
-_MOST_TO_RETRY = 40
+_MOST_TO_RETRY = 64
 
 
 def most_to_borrow(width: int) -> int:
@@ -145,7 +145,7 @@ class Attempts:
         # A search takes longer for each parity where there are many qubits.
         return (
             self.effort
-            * float(np.clip(len(self._busy) / 36, 1, 1.7)) ** 3
+            * float(np.clip(len(self._busy) / 36, 1, 2)) ** 3
             / max(len(distinct) + others, 1)
         )
 
