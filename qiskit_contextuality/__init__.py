@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .primitives import LevelSampler
     from .schedules import Schedule
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ContextualityDegreeExperiment",
