@@ -125,6 +125,7 @@ class Method(ABC):
         regions: Regions,
         max_width: int,
         seed: int,
+        level: int,
     ) -> list[Draft]:
         """Return any ways to search that follow a device's couplings without routing."""
         return []

@@ -18,6 +18,7 @@ from ..library._internal import checked_schedule, mixer_circuit
 from ..schedules import Schedule
 from ..schedules._internal import Floats, blind_angles, qaoa_shares, unentangled_shares
 from ..synthesis._internal import (
+    EFFORTS,
     End,
     Graph,
     PhasePolynomial,
@@ -159,12 +160,13 @@ class Qaoa(Method):
         regions: Regions,
         max_width: int,
         seed: int,
+        level: int,
     ) -> list[Draft]:
         meetings = _TYPICAL_LAYERS * sum(len(context) - 1 for context in geometry.contexts)
         drafts = []
         for qubits in regions(geometry.num_points, meetings)[:_REGIONS]:
             edges = tuple(Graph.of_qubits(adjacency, qubits).edges)
-            first, later = _routes(geometry, edges, seed)
+            first, later = _routes(geometry, edges, seed, _EFFORT * EFFORTS[level] / EFFORTS[2])
             drafts.append(measured(*_layers(geometry, len(phases), first, later), qubits))
         return drafts
 
@@ -229,11 +231,11 @@ def _layers(
 
 @lru_cache(maxsize=4 * _REGIONS)
 def _routes(
-    geometry: Geometry, edges: tuple[tuple[int, int], ...], seed: int
+    geometry: Geometry, edges: tuple[tuple[int, int], ...], seed: int, effort: float
 ) -> tuple[Route, Route]:
     """Return the route of the first layer, and that of the others, which starts where it ends."""
     graph, parities = Graph(geometry.num_points, edges), system_of(geometry).masks
-    find = partial(find_route, graph, parities, effort=_EFFORT, layer_cost=_LAYER_COST, seed=seed)
+    find = partial(find_route, graph, parities, effort=effort, layer_cost=_LAYER_COST, seed=seed)
     there, pairs = find(End.PERMUTED), []
     for later in (there, there.backwards()):
         wires = [later.forms.index(1 << point) for point in range(graph.size)]

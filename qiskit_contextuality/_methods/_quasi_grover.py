@@ -12,6 +12,7 @@ from ..library import ViolationPhaseGate, quasi_grover_circuit
 from ..schedules import Schedule, blind_distribution, design
 from ..schedules._internal import Amplitudes, Floats, greedy_payoffs, optimize, phase_oracles
 from ..synthesis._internal import (
+    EFFORTS,
     PhasePolynomial,
     Route,
     diffusion_by_and_tree,
@@ -92,9 +93,12 @@ class QuasiGrover(LevelMethod):
         regions: Regions,
         max_width: int,
         seed: int,
+        level: int,
     ) -> list[Draft]:
         parities = tuple(dict.fromkeys(system_of(geometry).masks))
-        plans = plan_search(parities, geometry.num_points, adjacency, max_width, seed)
+        plans = plan_search(
+            parities, geometry.num_points, adjacency, max_width, seed, EFFORTS[level]
+        )
         oracles = _oracles(geometry, len(phases))
         return [measured(*plan.circuit(oracles, phases), plan.qubits) for plan in plans]
 

@@ -39,12 +39,17 @@ def device_candidates(
     method, geometry, phases = search
     drafts = []
     if not device.fully_connected:
-        regions = partial(quiet_regions, device)
-        drafts = method.coupled(geometry, phases, device.adjacency, regions, max_width, seed)
+        regions, level = partial(quiet_regions, device), _level(options)
+        drafts = method.coupled(geometry, phases, device.adjacency, regions, max_width, seed, level)
     yield from drafts
     # On a lattice denser than heavy-hex, a tree leaves couplings unused that routing can use.
     if not drafts or (method.follows_trees and max(map(len, device.adjacency)) > 3):
         yield from _routed(search, device, max_width, options, np.random.default_rng(seed))
+
+
+def _level(options: dict[str, Any]) -> int:
+    level = options.get("optimization_level")
+    return 2 if level is None else level
 
 
 def _routed(
@@ -92,7 +97,7 @@ def _routed(
             variant.circuit,
             basis_gates=_ROUTING_BASIS,
             coupling_map=couplings if width > 1 else None,
-            optimization_level=options.get("optimization_level", 2),
+            optimization_level=_level(options),
             seed_transpiler=int(rng.integers(2**31)),
         )
         yield Draft(circuit, variant.forms, qubits)
