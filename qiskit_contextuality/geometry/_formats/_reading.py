@@ -6,6 +6,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -46,7 +47,7 @@ def read(path: Path, format: str | None, gram: Path | None, distinct: bool | Non
     chosen = checked_format(format, gram)
     with open_text(path) as source:
         matrix = None if gram is None else _read_second(gram)
-        contents, lines = _read(source, chosen, matrix)
+        source, (contents, lines) = _read_either_way(source, chosen, matrix)
         system = unique = contents.system
         if distinct or lines:
             repeats, originals = find_repeats(system)
@@ -88,6 +89,18 @@ def _tell(source: Source, stacklevel: int = 4) -> None:
         )
     for doubt in source.doubts.values():
         warnings.warn(f"{source.path}: {doubt}", stacklevel=stacklevel)
+
+
+def _read_either_way(source: Source, chosen: str | None, gram: Gram | None) -> tuple[Source, Found]:
+    """Read a line at a time if the lists make no sense, as under a title that opens a bracket."""
+    try:
+        return source, _read(source, chosen, gram)
+    except FileError:
+        if re.search(r"[\[({<]|/\*", source.head()):
+            by_lines = Source(source.path, source.text, by_lines=True)
+            with suppress(FileError):
+                return by_lines, _read(by_lines, chosen, gram)
+        raise
 
 
 def _read(source: Source, chosen: str | None, gram: Gram | None) -> Found:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ._latex import IS_LATEX, ROW_END, Latex
-from ._text import Comments, FileError, Source, plain_typography
+from ._text import Comments, FileError, Source, plain_typography, without_line_comment
 
 #: The line on which a row starts, from 1, and its fields, of which there is at least one.
 Row = tuple[int, list[str]]
@@ -53,6 +53,9 @@ def rows(source: Source, notation: Notation = NUMBERS) -> Iterator[Row]:
         if at_rest and is_plain(line):
             if fields := line.replace(",", " ").split():
                 yield number, fields
+            continue
+        if source.by_lines:
+            yield from _Lists(notation).whole(number, without_line_comment(plain_typography(line)))
             continue
         if comments.open_since or latex.open_since or _BEYOND_LISTS.search(line):
             whole = line if line.isascii() else plain_typography(line)
@@ -127,6 +130,11 @@ class _Lists:
             yield from self._hold(number, fields)
         elif fields:
             yield number, fields
+
+    def whole(self, number: int, line: str) -> Iterator[Row]:
+        """Yield the rows of a line that nothing follows."""
+        yield from self.feed(number, line)
+        yield from self.finish()
 
     def finish(self) -> Iterator[Row]:
         """Yield the lines that are held, as one row."""

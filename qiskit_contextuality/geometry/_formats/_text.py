@@ -65,6 +65,7 @@ class Source:
     """An open file, and what reading it has found that its user should hear of.
 
     Attributes:
+        by_lines: Whether each line stands alone, so that no list, name or markup reaches past it.
         skipped: The text of each line that was left out as a title or a caption.
         doubts: A warning for each kind of doubt, about the first place that raised it.
         commented_out: The lines that are all comment, and seem to list a context.
@@ -72,8 +73,8 @@ class Source:
         prose_line: The first line that was kept, if it may be a title and cannot hold a context.
     """
 
-    def __init__(self, path: object, text: TextIO) -> None:
-        self.path, self.text = path, text
+    def __init__(self, path: object, text: TextIO, *, by_lines: bool = False) -> None:
+        self.path, self.text, self.by_lines = path, text, by_lines
         self.skipped: dict[int, str] = {}
         self.doubts: dict[str, str] = {}
         self.commented_out: list[int] = []
@@ -87,7 +88,7 @@ class Source:
 
     def again(self) -> "Source":
         """Return the same file for a trial reading, whose findings do not count."""
-        return Source(self.path, self.text)
+        return Source(self.path, self.text, by_lines=self.by_lines)
 
     def head(self) -> str:
         """Return the first few thousand characters."""
@@ -111,6 +112,12 @@ class Source:
                 yield number, line[:end]
                 line = line[end:] + read(end)
             yield number, line
+
+
+def without_line_comment(line: str) -> str:
+    """Return a line up to any comment that runs to its end."""
+    starts = (found.start() for found in _COMMENT.finditer(line) if found[0] not in _COMMENT_ENDS)
+    return line[: next(starts, None)]
 
 
 class Comments:

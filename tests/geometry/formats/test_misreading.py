@@ -173,3 +173,12 @@ def test_files_of_other_fields_are_named(read, text, name, message):
 def test_a_matrix_that_may_be_either_gets_both_remedies(read):
     with pytest.raises(ValueError, match=r"Gram matrix is square.*incidence matrix.*from_matrix"):
         read("011\n101\n")
+
+
+@pytest.mark.parametrize(
+    "frame", ["/* the grid\n{}", "\\caption{{Grid\n{}", "shape = (6, 3)\n{}", "[[\n{}\n]]"]
+)
+@pytest.mark.parametrize("body", [PAULIS, GRAM], ids=["paulis", "gram"])
+def test_a_title_that_looks_like_code_does_not_swallow_plain_rows(tmp_path, frame, body):
+    (path := tmp_path / "grid.txt").write_text(frame.format(body))
+    assert Geometry.read(path).is_isomorphic(geometries.grid())
