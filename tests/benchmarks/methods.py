@@ -3,6 +3,7 @@
 import math
 import warnings
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 from qiskit_aer.primitives import SamplerV2 as AerSampler
@@ -15,6 +16,7 @@ from qiskit_contextuality import (
     geometries,
 )
 from qiskit_contextuality.classical import violation_distribution
+from qiskit_contextuality.experiments import ContextualityDegreeAnalysis
 from qiskit_contextuality.experiments._running._rehearsal import noisy_simulator, rehearse
 from qiskit_contextuality.experiments._running._timing import scheduled
 from qiskit_contextuality.schedules._evolution import normalized, target_levels
@@ -24,6 +26,7 @@ from tests.benchmarks.tables import duration, section, timed
 from tests.experiments.doubles import quiet, results
 from tests.geometry.oracles import brute_force_degree, random_geometry
 
+PICTURE = Path(__file__).parents[2] / "docs" / "images" / "doily.png"
 NAMES = ["grid", "two-spread", "doily", "eloily"]
 METHODS = ["grover", "quasi_grover", "qaoa"]
 # Aer is not asked for noisy shots of more qubits than this: each would take a second or more.
@@ -67,6 +70,9 @@ def _under_noise(backend, names):
                 rows.append([*row, *predicted, "", ""])
                 continue
             data = _run(geometry, backend, method=method)
+            if (name, method) == ("doily", "quasi_grover"):
+                plotted = ContextualityDegreeAnalysis().run(data).block_for_results()
+                plotted.figure(0).figure.savefig(PICTURE, dpi=110)
             found = results(data)
             success, control = (found[f"{a}_probability"]["value"] for a in ("success", "control"))
             until = cost.num_two_qubit_gates / success.n if success.n else math.inf
@@ -77,7 +83,7 @@ def _under_noise(backend, names):
         "Under noise",
         "`ContextualityDegreeExperiment(geometry, method=..., seed=1).run(FakeKingston())`: blind, "
         "with 1,024 shots a round and idle noise. Qubits and gates are the dry run's. Figures in "
-        "brackets are its predictions, where it expects no signal or Aer would take hours. The "
+        "brackets are its predictions, where it expects no signal or is too wide for Aer. The "
         "gates until an optimum are those of a shot, divided by its success. Chance finds the "
         "optima of the three small geometries with no gate at all, about as often as the control.",
         [
@@ -170,7 +176,7 @@ def _random_instances(ranks):
 def _rehearsal(backend, quick):
     # Each case has its layers, and the shots of Aer and of the trajectories.
     cases = (
-        {"grid": (2, 4096, 4096)} if quick else {"doily": (3, 4096, 4096), "eloily": (2, 4, 1024)}
+        {"grid": (2, 4096, 4096)} if quick else {"doily": (3, 4096, 4096), "eloily": (2, 2, 1024)}
     )
     rows = []
     for name, (layers, few, many) in cases.items():

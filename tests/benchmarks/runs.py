@@ -1,14 +1,8 @@
 """Whole processes of the command line, from start-up to the printed result."""
 
-from pathlib import Path
-
-from qiskit_ibm_runtime.fake_provider import FakeKingston
-
-from qiskit_contextuality import ContextualityDegreeExperiment, geometries
 from tests.benchmarks.commands import measured, process
 from tests.benchmarks.tables import section
 
-PICTURE = Path(__file__).parents[2] / "docs" / "images" / "doily.png"
 DEGREES = [
     "doily --backend aer",
     "eloily --backend aer",
@@ -23,12 +17,7 @@ DEGREES = [
 
 
 def report(quick=False):
-    count = 1 if quick else None
-    tables = [_degrees(DEGREES[:count])]
-    if not quick:
-        data = ContextualityDegreeExperiment(geometries.doily(), seed=1).run(FakeKingston())
-        data.block_for_results().figure(0).figure.savefig(PICTURE, dpi=110)
-    return "\n".join(tables)
+    return _degrees(DEGREES[: 1 if quick else None])
 
 
 def _degrees(cases):
