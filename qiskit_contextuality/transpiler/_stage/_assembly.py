@@ -1,6 +1,7 @@
 """The stage as a whole, and the pass that decides whether to follow the couplings."""
 
 import copy
+import itertools
 import math
 from collections.abc import Iterable
 
@@ -182,18 +183,19 @@ def _as_dag(wiring: Wiring, original: DAGCircuit) -> tuple[DAGCircuit, dict[Qubi
     dag, own = original.copy_empty_like(), set(original.qubits)
     ends = dict(zip(wiring.now, wiring.start, strict=True))
     name: dict[Qubit, Qubit] = {}
-    if not own.issuperset(wiring.start):
+    if any((qubit in own) != (wire in own) for qubit, wire in ends.items()):
         # A layout cannot say that a qubit ends where an ancilla began. But all begin at 0, so each
         # may as well be said to begin where it ends.
         name, ends = {wire: qubit for qubit, wire in ends.items()}, {}
-        if borrowed := _borrowed(wiring, own):
-            label = next(n for n in (f"borrowed{i or ''}" for i in range(99)) if n not in dag.qregs)
-            dag.add_qreg(register := QuantumRegister(len(borrowed), label))
-            name |= dict(zip(borrowed, register, strict=True))
+    if borrowed := _borrowed(wiring, own):
+        labels = (f"borrowed{number or ''}" for number in itertools.count())
+        register = QuantumRegister(len(borrowed), next(n for n in labels if n not in dag.qregs))
+        dag.add_qreg(register)
+        name |= dict(zip(borrowed, register, strict=True))
     for operation, qubits, clbits in wiring.steps:
         dag.apply_operation_back(operation, [name.get(q, q) for q in qubits], clbits, check=False)
     dag.global_phase += wiring.global_phase
     # An angle that has cancelled stays in the circuit, so that binding it still works.
     for parameter in set(dag_to_circuit(original).parameters) - set(dag_to_circuit(dag).parameters):
         dag.global_phase += 0 * parameter
-    return dag, {qubit: wire for qubit, wire in ends.items() if qubit != wire}
+    return dag, {qubit: wire for qubit, wire in ends.items() if qubit != wire and qubit in own}

@@ -136,7 +136,7 @@ class Attempts:
 
     @staticmethod
     def _searches(steps: list[Step]) -> bool:
-        return any(isinstance(step.operation, Spread) for step in steps)
+        return any(isinstance(step.operation, PhaseSearch | Spread) for step in steps)
 
     def _effort_per_piece(self, steps: list[Step]) -> float:
         gates = [s.operation for s in steps if joins_qubits(s)]
@@ -193,10 +193,15 @@ class Attempts:
         wiring = Wiring(self.dag, graph, start, self.unroller)
         builder = Builder(wiring, self._known(start), recipe, self.is_named)
         try:
-            for step in (*steps, *self._readout):
+            for step in steps:
                 builder.add(step)
         except NoRoomError:
             return
+        # A reduced search holds only from 0, so no layout can be truer than one from there.
+        if not self._searches(steps):
+            wiring.send_back(set(start).difference(self.dag.qubits))
+        for step in self._readout:
+            wiring.route(step)
         yield wiring
 
 

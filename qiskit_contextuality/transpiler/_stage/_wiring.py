@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import rustworkx
 from qiskit.circuit import Barrier, Operation, QuantumCircuit, QuantumRegister, Qubit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PassManagerState, PropertySet, WorkflowStatus
@@ -65,6 +66,25 @@ class Wiring:
         now = self.now
         for qubit, wire in places.items():
             now[now.index(qubit)], now[wire] = now[wire], qubit
+
+    def send_back(self, ancillas: set[Qubit]) -> None:
+        """Move some qubits at 0 to the wires on which they began, in any order."""
+        homes, wires = (
+            {w for w, q in enumerate(row) if q in ancillas} for row in (self.start, self.now)
+        )
+        moves = {wire: wire for wire in wires & homes}
+        moves |= dict(zip(sorted(wires - homes), sorted(homes - wires), strict=True))
+        if wires == homes:
+            return
+        circuit, now = QuantumCircuit(self.graph.size), self.now
+        for a, b in rustworkx.graph_token_swapper(self.graph.as_rustworkx, moves, 8, 0):
+            full, empty = (b, a) if now[a] in ancillas else (a, b)
+            if now[empty] not in ancillas:
+                circuit.cx(empty, full)
+            circuit.cx(full, empty)
+            circuit.cx(empty, full)
+            now[a], now[b] = now[b], now[a]
+        self.extend(circuit)
 
     def extend(self, circuit: QuantumCircuit, wires: Sequence[int] | None = None) -> None:
         """Append a circuit whose gates already lie on the couplings."""

@@ -107,6 +107,21 @@ def test_on_any_input_when_the_qubits_need_not_start_at_zero(circuit):
     assert Operator.from_circuit(compiled) == expected
 
 
+@settings(max_examples=12)
+@given(small_geometries(5, 7).filter(lambda geometry: geometry.num_points > 3), DEVICES)
+def test_borrowing_leaves_the_initial_layout_true(geometry, couplings):
+    size = geometry.num_points
+    circuit = QuantumCircuit(size)
+    circuit.append(library.ViolationPhaseGate(geometry, 0.8), range(size))
+    circuit.append(library.DiffusionGate(size, 1.1), range(size))
+    circuit.cx(0, size - 1)
+    compiled, start = staged(circuit, couplings), scrambled(size, size)
+    places = compiled.layout.initial_index_layout(filter_ancillas=True)
+    state = Statevector(compiled.compose(start, places, front=True))
+    expected = Statevector(start.compose(circuit))
+    np.testing.assert_allclose(final_state(compiled, state), expected, atol=1e-6)
+
+
 @given(circuits(st.sampled_from([Parameter("a"), 2 * Parameter("b") + 0.1])))
 def test_with_unbound_angles(circuit):
     compiled, values = staged(circuit), [0.9, -0.4][: circuit.num_parameters]
