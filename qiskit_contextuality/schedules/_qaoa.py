@@ -21,7 +21,7 @@ ANGLE_WEIGHTS = (
     (-0.39, -0.88, -1.3, 0.12, 0.08, -0.01, -0.02, -0.57, 1.0),
 )
 #: The logit of the power that QAOA raises the best level's share to, over ``power_features``.
-POWER_WEIGHTS = (-0.25, -0.47, 0.63, 0.12, 0.97)
+POWER_WEIGHTS = (-0.25, -0.47, 0.62, 0.12, 0.97)
 
 # No layer gains by going past a quarter turn, which the rule could do far outside its training.
 _LARGEST_ANGLE = 1.5
