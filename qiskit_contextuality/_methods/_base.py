@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from qiskit.circuit import Operation, QuantumCircuit
@@ -14,11 +14,19 @@ from ..geometry import Geometry, Reduction, reduce_geometry
 from ..library._internal import checked_schedule, whole_number
 from ..schedules import Schedule, fixed_beta
 from ..schedules._internal import MAX_QUERIES, Amplitudes, Floats, evolve
+from ..synthesis._internal import Adjacency
 from ._drafts import Draft
 
-Adjacency = tuple[tuple[int, ...], ...]
-#: Ranks a device's connected sets of so many qubits, where pairs must meet so many times.
-Regions = Callable[[int, int], list[list[int]]]
+
+class Ground(NamedTuple):
+    """Where a search may be built, and how hard to try."""
+
+    adjacency: Adjacency
+    #: Ranks a device's connected sets of so many qubits, where pairs must meet so many times.
+    regions: Callable[[int, int], list[list[int]]]
+    max_width: int
+    seed: int
+    effort: float
 
 
 class Method(ABC):
@@ -117,16 +125,7 @@ class Method(ABC):
         """
         return None
 
-    def coupled(
-        self,
-        geometry: Geometry,
-        phases: Sequence[float],
-        adjacency: Adjacency,
-        regions: Regions,
-        max_width: int,
-        seed: int,
-        level: int,
-    ) -> list[Draft]:
+    def coupled(self, geometry: Geometry, phases: Sequence[float], ground: Ground) -> list[Draft]:
         """Return any ways to search that follow a device's couplings without routing."""
         return []
 

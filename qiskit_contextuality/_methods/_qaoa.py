@@ -18,7 +18,6 @@ from ..library._internal import checked_schedule, mixer_circuit
 from ..schedules import Schedule
 from ..schedules._internal import Floats, blind_angles, qaoa_shares, unentangled_shares
 from ..synthesis._internal import (
-    EFFORTS,
     End,
     Graph,
     PhasePolynomial,
@@ -29,7 +28,7 @@ from ..synthesis._internal import (
     ladder_network,
     open_network,
 )
-from ._base import Adjacency, Method, Regions, checked_queries
+from ._base import Ground, Method, checked_queries
 from ._drafts import Draft, free_angles, measured
 
 # Many faults leave the best level within reach, so success falls as this power of the fidelity.
@@ -38,8 +37,8 @@ _FRAGILITY = 0.7
 _TABLE_WIDTH = 8
 # The regions of a device to try, and the layers that they are ranked for.
 _REGIONS, _TYPICAL_LAYERS = 3, 3
-# The engine's effort for each route, and the gates that a step of depth is worth in idle noise.
-_EFFORT, _LAYER_COST = 0.5, 0.6
+# The gates that a step of depth is worth in idle noise.
+_LAYER_COST = 0.6
 
 _fixed = lru_cache(maxsize=8)(fix_points)
 
@@ -152,21 +151,12 @@ class Qaoa(Method):
 
         return build
 
-    def coupled(
-        self,
-        geometry: Geometry,
-        phases: Sequence[float],
-        adjacency: Adjacency,
-        regions: Regions,
-        max_width: int,
-        seed: int,
-        level: int,
-    ) -> list[Draft]:
+    def coupled(self, geometry: Geometry, phases: Sequence[float], ground: Ground) -> list[Draft]:
         meetings = _TYPICAL_LAYERS * sum(len(context) - 1 for context in geometry.contexts)
         drafts = []
-        for qubits in regions(geometry.num_points, meetings)[:_REGIONS]:
-            edges = tuple(Graph.of_qubits(adjacency, qubits).edges)
-            first, later = _routes(geometry, edges, seed, _EFFORT * EFFORTS[level] / EFFORTS[2])
+        for qubits in ground.regions(geometry.num_points, meetings)[:_REGIONS]:
+            edges = tuple(Graph.of_qubits(ground.adjacency, qubits).edges)
+            first, later = _routes(geometry, edges, ground.seed, ground.effort / _REGIONS)
             drafts.append(measured(*_layers(geometry, len(phases), first, later), qubits))
         return drafts
 

@@ -12,7 +12,6 @@ from ..library import ViolationPhaseGate, quasi_grover_circuit
 from ..schedules import Schedule, blind_distribution, design
 from ..schedules._internal import Amplitudes, Floats, greedy_payoffs, optimize, phase_oracles
 from ..synthesis._internal import (
-    EFFORTS,
     PhasePolynomial,
     Route,
     diffusion_by_and_tree,
@@ -20,7 +19,7 @@ from ..synthesis._internal import (
     plan_search,
     there_and_back,
 )
-from ._base import Adjacency, LevelMethod, Regions, paper_angles
+from ._base import Ground, LevelMethod, paper_angles
 from ._drafts import Draft, free_angles, measured
 from ._grover import Grover
 
@@ -85,20 +84,10 @@ class QuasiGrover(LevelMethod):
         oracles = _oracles(geometry, len(phases))
         yield measured(*there_and_back(Route(forms, network), oracles, phases, diffuse))
 
-    def coupled(
-        self,
-        geometry: Geometry,
-        phases: Sequence[float],
-        adjacency: Adjacency,
-        regions: Regions,
-        max_width: int,
-        seed: int,
-        level: int,
-    ) -> list[Draft]:
+    def coupled(self, geometry: Geometry, phases: Sequence[float], ground: Ground) -> list[Draft]:
         parities = tuple(dict.fromkeys(system_of(geometry).masks))
-        plans = plan_search(
-            parities, geometry.num_points, adjacency, max_width, seed, EFFORTS[level]
-        )
+        adjacency, _, max_width, seed, effort = ground
+        plans = plan_search(parities, geometry.num_points, adjacency, max_width, seed, effort)
         oracles = _oracles(geometry, len(phases))
         return [measured(*plan.circuit(oracles, phases), plan.qubits) for plan in plans]
 

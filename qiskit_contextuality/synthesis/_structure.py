@@ -68,7 +68,7 @@ def phase_all_ones(circuit: QuantumCircuit, angle: Angle, qubits: list[int]) -> 
 def with_sweepable_angles(circuit: QuantumCircuit) -> QuantumCircuit:
     """Break up the controlled gates that have a free parameter.
 
-    Aer's sampler does not bind the angle of a controlled phase, and says nothing (its issue 2403).
+    Aer's sampler does not bind the angle of a controlled phase, and says nothing.
     """
 
     def is_at_risk(instruction: CircuitInstruction) -> bool:

@@ -8,8 +8,9 @@ import numpy as np
 from qiskit import transpile
 from qiskit.transpiler import CouplingMap
 
-from ..._methods import Draft, Method
+from ..._methods import Draft, Ground, Method
 from ...geometry import Geometry
+from ...synthesis._internal import EFFORTS
 from .._target._device import Device
 from .._target._regions import quiet_regions
 
@@ -39,8 +40,9 @@ def device_candidates(
     method, geometry, phases = search
     drafts = []
     if not device.fully_connected:
-        regions, level = partial(quiet_regions, device), _level(options)
-        drafts = method.coupled(geometry, phases, device.adjacency, regions, max_width, seed, level)
+        regions, effort = partial(quiet_regions, device), EFFORTS[_level(options)]
+        ground = Ground(device.adjacency, regions, max_width, seed, effort)
+        drafts = method.coupled(geometry, phases, ground)
     yield from drafts
     # On a lattice denser than heavy-hex, a tree leaves couplings unused that routing can use.
     if not drafts or (method.follows_trees and max(map(len, device.adjacency)) > 3):

@@ -154,7 +154,7 @@ class Builder:
         reduced = search.reduction.geometry
         zeros = self._wiring.mask([*points, *self._clean_near(points)])
         plan, self._recipe = self._recipe.search, self._recipe._replace(search=None)
-        if plan is not None and not ~zeros & (1 << len(plan.qubits)) - 1:
+        if plan is not None and all(zeros >> wire & 1 for wire in range(len(plan.qubits))):
             wires = list(range(len(plan.qubits)))
         else:
             site = self._graph.component(zeros, self._wiring.mask(points)) or []
