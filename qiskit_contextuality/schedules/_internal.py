@@ -3,7 +3,7 @@
 from ._blind import MAX_SEARCH_CONTEXTS, lowest_occupied, possible_levels
 from ._design import MAX_QUERIES
 from ._evolution import Amplitudes, Floats, evolve, phase_oracles, threshold_oracles
-from ._optimizer import greedy_payoffs, one_thread, optimize
+from ._optimizer import greedy_payoffs, optimize
 from ._qaoa import blind_angles, qaoa_shares, unentangled_shares, varied
 
 __all__ = [
@@ -15,7 +15,6 @@ __all__ = [
     "evolve",
     "greedy_payoffs",
     "lowest_occupied",
-    "one_thread",
     "optimize",
     "phase_oracles",
     "possible_levels",

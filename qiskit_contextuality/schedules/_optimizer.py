@@ -5,13 +5,11 @@ Angles travel as one array: all oracle angles, then all diffusion phases.
 
 import math
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
-from functools import cache
 from itertools import islice
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
+from .._threads import one_thread
 from ._evolution import Floats, evolve, phase_oracles
 from ._schedule import Schedule
 
@@ -21,18 +19,6 @@ _STARTS = [(0.5, False), (None, True), (0.75, False), (None, False), (1.0, False
 _MORE_STARTS = [(first, free) for first in (0.25, 1.25, 1.5, 3.0) for free in (False, True)]
 _SHORT_SCHEDULE = 24
 _TIE = 1e-4
-
-
-def one_thread() -> AbstractContextManager[object]:
-    """Keep BLAS to one thread: on arrays this small, more are far slower on a busy machine."""
-    return _thread_pools().limit(limits=1, user_api="blas")
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    import scipy.optimize  # noqa: F401  It brings its own BLAS, which must be loaded to be found.
-
-    return ThreadpoolController()
 
 
 def _greedy_queries(

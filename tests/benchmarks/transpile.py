@@ -50,8 +50,10 @@ def _with_pytket(stock, backend):
         circuit = qiskit_to_tk(bare)
         make().apply(circuit)
         passes.FullPeepholeOptimise().apply(circuit)
-        results.append(_best(tk_to_qiskit(circuit, perm_warning=False), backend)[0])
-    return min(results, key=QuantumCircuit.num_nonlocal_gates)
+        results.append(tk_to_qiskit(circuit, perm_warning=False))
+    quickly = {"optimization_level": 1, "seed_transpiler": 0}
+    best = min(results, key=lambda each: transpile(each, backend, **quickly).num_nonlocal_gates())
+    return _best(best, backend)[0]
 
 
 def _stock_search(geometry, schedule):

@@ -8,7 +8,8 @@ from itertools import islice
 import numpy as np
 
 from ..._methods import LevelMethod, Method
-from ...schedules._internal import Floats, one_thread
+from ..._threads import one_thread
+from ...schedules._internal import Floats
 from ._evidence import Evidence
 from ._rounds import Plan, witnessing_levels
 

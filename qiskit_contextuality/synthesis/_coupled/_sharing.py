@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._threads import one_thread
 from ...geometry._internal import bits_of
 from .._parity_network import Network
 from ._beam import History, best_moves, first_distinct, outlook
@@ -14,6 +15,7 @@ from ._steiner import clean_path, gather_centrally, moved, relayed, untangle
 _SCALE, _NEAR, _CROWD = 3.0, 0.7, 30
 
 
+@one_thread()
 def share_gates(
     graph: Graph,
     held: int,

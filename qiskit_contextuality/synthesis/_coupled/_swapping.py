@@ -7,6 +7,7 @@ import numpy as np
 import rustworkx
 from numpy.typing import NDArray
 
+from ..._threads import one_thread
 from ...geometry._internal import bits_of, mask_of, unpack_rows
 from .._parity_network import Network
 from ._beam import History, best_moves, first_distinct, outlook
@@ -24,6 +25,7 @@ _HORIZON = 350
 _HEAT, _ROUGH_PLACEMENTS = 2.0, 24
 
 
+@one_thread()
 def placements(graph: Graph, parities: list[int], count: int, rng: np.random.Generator) -> NDArray:
     """Return rows of a wire for each variable, such that the parities' wires lie close.
 
@@ -58,6 +60,7 @@ def placed(graph: Graph, parities: list[int], wires: NDArray) -> Masks:
     return np.column_stack([singles[:, list(bits_of(each))].sum(axis=1) for each in parities])
 
 
+@one_thread()
 def swap_together(
     graph: Graph, starts: Masks, beam: int, layer_cost: float, *, returns: bool
 ) -> tuple[int, Network]:
