@@ -1,8 +1,17 @@
 import pytest
 from hypothesis import settings
 
+from qiskit_contextuality._threads import one_thread
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_blas_thread():
+    """The test workers fill the cores already, and idle BLAS threads spin."""
+    with one_thread():
+        yield
 
 
 @pytest.fixture(scope="session")
