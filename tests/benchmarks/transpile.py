@@ -120,7 +120,7 @@ def _named(quick):
         "at that width, or for the threshold search the paper's construction. pytket "
         f"{version('pytket')} takes the stock circuit through the best of `GreedyPauliSimp`, "
         "`PauliSimp` and `OptimisePhaseGadgets`, then `FullPeepholeOptimise`, and Qiskit "
-        "routes it.",
+        "routes it. A quick routing at level 1 says which of the three is best.",
         ["circuit", "our stage", "qubits", "time", "ours, plain", "stock", "rustiq", "pytket"],
         rows,
     )
