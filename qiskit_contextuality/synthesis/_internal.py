@@ -18,7 +18,7 @@ from ._coupled._swapping import placements
 from ._coupled._tree import Tree
 from ._diffusion import diffusion_by_and_tree, diffusion_by_table
 from ._fourier import count_from_zero, popcount_by_fourier
-from ._parity_network import Network, closed_network, forms_after, open_network
+from ._parity_network import closed_network, open_network
 from ._phase_polynomial import PhasePolynomial, append_network, ladder_network, pauli_evolution
 from ._phase_runs import phase_runs
 from ._reference import reference_grover, reference_quasi_grover
@@ -32,7 +32,6 @@ __all__ = [
     "Angle",
     "End",
     "Graph",
-    "Network",
     "PhasePolynomial",
     "Route",
     "SearchPlan",
@@ -49,7 +48,6 @@ __all__ = [
     "diffusion_by_table",
     "find_route",
     "flip_by_parity",
-    "forms_after",
     "fourier_count",
     "ladder_network",
     "least_effort",

@@ -64,7 +64,7 @@ def _next_step(
         support = mask_of(qubit for qubit in left if letters[row, qubit])
         if tree is None:
             return [(qubit, end) for qubit in bits_of(support) if qubit != end]
-        return list(tree.gather(support, end))
+        return list(tree.gather(support | 1 << end, end))
 
     # Once an observable is Z on one qubit, all that commute with it have I or Z there.
     choices = [

@@ -104,7 +104,7 @@ class ContextCircuits:
                 gather.h(wire)
             elif letter == "Y":
                 gather.sx(wire)
-        for control, target in self._tree.gather(support, self._pointer):
+        for control, target in self._tree.gather(support | 1 << self._pointer, self._pointer):
             (copy if target == self._pointer else gather).cx(control, target)
         return self._translated(gather.compose(copy).compose(gather.inverse()))
 

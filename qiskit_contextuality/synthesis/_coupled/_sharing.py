@@ -43,15 +43,13 @@ def share_gates(
     steps = network
     # Each stall ends in a step that shows a parity, or in one that finishes.
     while not finished:
-        for gate in steps:
-            state = search.settled(graph.masks([moved(state, [gate])]))[0].tolist()
+        state = search.replayed(state, steps)
         pending = graph.masks([mask for mask in state[: search.num_shown] if mask])
         if not pending.size:
             network = network + untangle(graph, held, state[search.num_shown :])
             break
         forced = gather_centrally(graph, held, int(pending[search.value(pending).argmin()]))
-        for gate in forced:
-            state = search.settled(graph.masks([moved(state, [gate])]))[0].tolist()
+        state = search.replayed(state, forced)
         _, steps, finished = search.run(graph.masks([state]), beam)
         network = network + forced + steps
         beam = max(3 * beam // 4, 1)
@@ -88,6 +86,11 @@ class _Search:
         shown = states[:, : self.num_shown]
         shown[sizes(shown) == 1] = 0
         return states
+
+    def replayed(self, state: list[int], network: Network) -> list[int]:
+        for gate in network:
+            state = self.settled(self._graph.masks([moved(state, [gate])]))[0].tolist()
+        return state
 
     def changed_by(self, masks: Masks) -> NDArray[np.bool_]:
         return self._graph.bits(masks)[:, self._targets] == 1

@@ -6,7 +6,6 @@ from itertools import pairwise
 from ...geometry._internal import Span, bits_of, mask_of
 from .._parity_network import Network
 from ._graph import Graph
-from ._tree import Tree
 
 
 def relayed(graph: Graph, held: int, network: Network) -> Network:
@@ -30,37 +29,11 @@ def clean_path(graph: Graph, held: int, start: int) -> dict[int, list[int]]:
     return {end: path for end, path in paths.items() if held >> end & 1 and end != start}
 
 
-def gather(tree: Tree, held: int, mask: int, root: int) -> Network:
-    """Leave the parity of the wires in ``mask`` on ``root``, by gates among those in ``held``."""
-
-    def beyond(wire: int, parent: int | None) -> list[tuple[int, int]]:
-        """List the next held wires towards the set, each with the wire before it."""
-        found = []
-        for child in tree.neighbors[wire]:
-            if child != parent and tree.branch(wire, child) & mask:
-                found += [(child, wire)] if held >> child & 1 else beyond(child, wire)
-        return found
-
-    def collect(wire: int, parent: int | None) -> Network:
-        network: Network = []
-        is_member = bool(mask >> wire & 1)
-        for child, before in beyond(wire, parent):
-            network += collect(child, before)
-            if not is_member:
-                # Adding this wire to the child makes it cancel when the child is added back.
-                network.append((wire, child))
-                is_member = True
-            network.append((child, wire))
-        return network
-
-    return collect(root, None)
-
-
 def gather_centrally(graph: Graph, held: int, mask: int) -> Network:
     """Leave the parity of a set on its most central wire."""
     members = list(bits_of(mask))
     root = members[int(graph.distance[members][:, members].max(axis=1).argmin())]
-    return gather(graph.best_tree(mask), held, mask, root)
+    return graph.best_tree(mask).gather(mask, root, held)
 
 
 def moved(masks: Sequence[int], network: Network) -> list[int]:
@@ -88,8 +61,8 @@ def untangle(graph: Graph, held: int, variables: Sequence[int]) -> Network:
         for index in range(len(variables)):
             holders = mask_of(wire for wire in wires if forms[wire] >> index & 1)
             # The wires that hold a variable move as a set does, with each gate turned round.
-            steps = [gate[::-1] for gate in gather(tree, left, holders, leaf)]
-            steps += gather(tree, left, moved([variables[index]], steps)[0], leaf)
+            steps = [gate[::-1] for gate in tree.gather(holders, leaf, left)]
+            steps += tree.gather(moved([variables[index]], steps)[0], leaf, left)
             options.append((len(steps), index, steps))
         _, index, steps = min(options)
         network += steps

@@ -63,16 +63,30 @@ class Tree:
         step = next(w for w in self.neighbors[start] if self.branch(start, w) >> end & 1)
         return [start, *self.route(step, end)]
 
-    def gather(self, mask: int, root: int, parent: int | None = None) -> Network:
-        """Return CX gates that add the parity of a set to ``root``, and spoil the wires between."""
-        network: Network = []
-        includes_own = parent is None or bool(mask >> root & 1)
-        for child in self.neighbors[root]:
-            if child != parent and self.branch(root, child) & mask:
-                network += self.gather(mask, child, root)
-                if not includes_own:
+    def gather(self, mask: int, root: int, held: int = -1) -> Network:
+        """Return CX gates that leave the parity of a set on ``root``, and spoil the wires between.
+
+        The gates skip any wires outside ``held``.
+        """
+
+        def beyond(wire: int, parent: int | None) -> list[tuple[int, int]]:
+            """List the next held wires towards the set, each with the wire before it."""
+            found = []
+            for child in self.neighbors[wire]:
+                if child != parent and self.branch(wire, child) & mask:
+                    found += [(child, wire)] if held >> child & 1 else beyond(child, wire)
+            return found
+
+        def collect(wire: int, parent: int | None) -> Network:
+            network: Network = []
+            is_member = bool(mask >> wire & 1)
+            for child, before in beyond(wire, parent):
+                network += collect(child, before)
+                if not is_member:
                     # Adding this wire to the child makes it cancel when the child is added back.
-                    network.append((root, child))
-                    includes_own = True
-                network.append((child, root))
-        return network
+                    network.append((wire, child))
+                    is_member = True
+                network.append((child, wire))
+            return network
+
+        return collect(root, None)

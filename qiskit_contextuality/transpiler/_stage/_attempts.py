@@ -179,8 +179,9 @@ class Attempts:
         if not (regions := compact_regions(self.adjacency, len(qubits))):
             return None
         graph = Graph.of_qubits(self.adjacency, regions[attempt % len(regions)])
-        meetings = list(islice(_meetings(steps, qubits), _MEETINGS_TO_PLACE_BY))
-        if self._is_all_phases or not meetings:
+        if self._is_all_phases:
+            return graph, qubits  # The first phase places the qubits itself.
+        if not (meetings := list(islice(_meetings(steps, qubits), _MEETINGS_TO_PLACE_BY))):
             return graph, qubits
         wires = placements(graph, meetings, 8, np.random.default_rng(self.seed + attempt))[0]
         return graph, [qubits[index] for index in np.argsort(wires)]
