@@ -51,7 +51,7 @@ def test_search_and_packing_alone_bracket_the_degree(geometry):
         ("subspaces:3:2", 0),
     ],
 )
-def test_published_degrees_are_proven_from_a_disguised_file(tmp_path, name, degree):
+def test_known_degrees_are_proven_from_a_disguised_file(tmp_path, name, degree):
     path = tmp_path / "disguised.csv"
     path.write_text(oracles.disguised_text(geometries.from_name(name), seed=1))
     result = solve_and_check(Geometry.read(path))
@@ -63,7 +63,7 @@ def test_proof_without_labels():
     assert (result.lower, result.upper) == (315, 315)
 
 
-# Muller et al., arXiv:2407.02928.
+# Muller et al., arXiv:2407.02928, and on six qubits a value that we have at second hand.
 @pytest.mark.parametrize(
     ("name", "reported"), [("W(7,2)", 1575), ("elliptic:5", 7087), ("elliptic:6", 131_700)]
 )
