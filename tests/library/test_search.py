@@ -78,6 +78,7 @@ def test_a_list_is_no_schedule():
         quasi_grover_circuit(geometries.grid(), [0.5])
 
 
+@pytest.mark.filterwarnings("ignore:QAOA's mixer mixes nothing")
 @given(small_geometries(), st.lists(st.tuples(angles, angles), max_size=3))
 def test_qaoa_is_the_product_of_its_matrices(geometry, layers):
     levels = all_levels(geometry)

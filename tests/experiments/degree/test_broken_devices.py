@@ -35,6 +35,7 @@ def p_value(data):
 
 
 @pytest.mark.parametrize("method", PINS)
+@pytest.mark.usefixtures("low_effort")
 def test_no_device_earns_a_verdict(method):
     for seed, device in enumerate(BROKEN.values()):
         assert (
@@ -42,6 +43,7 @@ def test_no_device_earns_a_verdict(method):
         )
 
 
+@pytest.mark.usefixtures("low_effort")
 @pytest.mark.parametrize("path", PATHS)
 @pytest.mark.parametrize("method", ["qaoa", "quasi_grover"])
 def test_offsets_expose_uncoupled_qubits_on_every_path(method, path):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, depolarizing_error
+from qiskit_ibm_runtime.fake_provider import FakeGuadalupeV2
 
 from qiskit_contextuality import (
     ContextualityDegreeExperiment,
@@ -53,8 +54,10 @@ def test_noise_decides_and_every_output_says_so(kingston, geometry, method):
 
 
 @pytest.mark.filterwarnings("ignore:No signal")
-def test_the_choice_and_the_plans_owe_nothing_to_the_answer(guadalupe, monkeypatch):
-    geometry = random_geometry(7, 12, 1)
+@pytest.mark.usefixtures("low_effort")
+def test_the_choice_and_the_plans_owe_nothing_to_the_answer(monkeypatch):
+    # With a device of its own, each run compiles for itself.
+    geometry, guadalupe = random_geometry(7, 12, 1), FakeGuadalupeV2()
 
     def plans(each):
         data = experiment(each, max_rounds=3, shots=16).run(guadalupe, Dead(), analysis=None)
@@ -97,6 +100,7 @@ def test_noise_of_unknown_size_goes_by_the_rank():
     ("pins", "method"),
     [({"schedule": Schedule([0.5])}, "quasi_grover"), ({"threshold": 1, "queries": 0}, "grover")],
 )
+@pytest.mark.usefixtures("low_effort")
 def test_a_pinned_call_keeps_the_method_that_it_implies(guadalupe, pins, method):
     assert experiment(geometries.two_spread(), **pins).dry_run(guadalupe).method == method
 

@@ -12,7 +12,7 @@ from qiskit_contextuality import (
     geometries,
 )
 from qiskit_contextuality._methods import QuasiGrover
-from qiskit_contextuality.experiments._degree import _evidence, _experiment
+from qiskit_contextuality.experiments._degree import _circuits, _evidence, _experiment
 from qiskit_contextuality.experiments._degree._rounds import read_rounds
 from tests.experiments.doubles import JunkSampler, quiet, results, rounds_of
 from tests.geometry.oracles import random_geometry, renumbered
@@ -76,6 +76,7 @@ def test_the_catalogue_on_aer(name, degree, by_chance, method):
     ],
     ids=repr,
 )
+@pytest.mark.usefixtures("low_effort")
 def test_odd_instances_on_aer(geometry, method):
     data = search(geometry, AerSimulator(), method=method, shots=128)
     assert witnessed_degree(geometry, data) == all_levels(geometry).min()
@@ -116,11 +117,16 @@ def test_the_eloily_is_found_blind_and_amplified(method):
     assert "never reached it" in found["amplification"]["verdict"]
 
 
-def test_a_costly_simulation_with_its_shorter_controls():
-    geometry = random_geometry(16, 34, seed=0)
+@pytest.mark.usefixtures("low_effort")
+def test_a_costly_simulation_with_its_shorter_controls(monkeypatch):
+    # Any simulation is now too costly for a second pair of circuits.
+    monkeypatch.setattr(_circuits, "_WORK_FOR_OFFSETS", 1)
+    geometry = random_geometry(12, 34, seed=0)
     data = search(geometry, AerSimulator(), shots=256)
     assert witnessed_degree(geometry, data) == all_levels(geometry).min()
     assert results(data)["amplification"]["significant"]
+    assert len(data.data()) == 2 * len(rounds_of(data))
+    assert data.data(0)["metadata"]["purpose"] == "search"
     # Each circuit is decoded in its own basis, so every control is uniform over the levels.
     for finished in read_rounds(geometry, data.data()):
         mean = finished.control.sum(axis=0) @ np.arange(35) / finished.control.sum()
@@ -219,7 +225,7 @@ def test_the_grid_under_device_noise_with_idle_noise(request, device):
 
 
 def test_grover_is_significant_under_device_noise(kingston):
-    found = results(search(GRID, kingston, method="grover", shots=256))
+    found = results(search(GRID, kingston, method="grover", shots=256, max_rounds=1))
     assert found["amplification"]["significant"]
 
 

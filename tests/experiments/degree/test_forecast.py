@@ -27,7 +27,12 @@ def experiment(geometry, **options):
         (instance_of_rank(12, 2), {"method": "qaoa", "max_rounds": 1, "shots": 8192}, False),
         (instance_of_rank(12, 3), {"method": "grover"}, False),
         # The model takes angles so far from the rule's to do nothing.
-        (max_cut(6), {"method": "qaoa", "schedule": Schedule([0.4], [-2.2])}, False),
+        pytest.param(
+            max_cut(6),
+            {"method": "qaoa", "schedule": Schedule([0.4], [-2.2])},
+            False,
+            marks=pytest.mark.filterwarnings("ignore:No signal"),
+        ),
     ],
 )
 def test_the_prediction_is_close_to_the_run(guadalupe, geometry, options, noisy):
@@ -50,7 +55,9 @@ def test_the_model_s_error_on_a_symmetric_geometry_does_not_reach_the_user():
 
 def test_other_gates_get_a_noiseless_rehearsal_with_the_models_noise():
     search, ions = experiment(DOILY, method="qaoa", queries=2), PATHS["for trapped ions"][0]()
-    noisy, ideal = search.dry_run(ions), search.dry_run(AerSimulator())
+    with pytest.warns(UserWarning, match="No signal"):
+        noisy = search.dry_run(ions)
+    ideal = search.dry_run(AerSimulator())
     assert noisy.estimated_fidelity < noisy.predicted / ideal.predicted < 1
 
 

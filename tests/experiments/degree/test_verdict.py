@@ -31,6 +31,7 @@ def test_junk_is_significant_no_more_often_than_the_level(options):
 
 
 @pytest.mark.parametrize("ones", [0.5, 0.0, 0.2])
+@pytest.mark.usefixtures("low_effort")
 def test_junk_earns_no_confidence_and_no_false_degree(ones):
     geometry = random_geometry(16, 60, seed=4)
     experiment = quiet(ContextualityDegreeExperiment(geometry, seed=1, shots=128, max_rounds=4))

@@ -51,6 +51,7 @@ def experiment(geometry=GRID, **options):
     ],
 )
 @pytest.mark.filterwarnings("ignore:No signal")
+@pytest.mark.usefixtures("low_effort")
 def test_shots_and_seed_hold_on_every_sampler(make):
     data = experiment(geometries.pentagram()).run(sampler=make(), shots=320)
     assert results(data)["degree"]["value"] == 1
@@ -150,6 +151,7 @@ def test_a_closed_session_gets_nothing():
     ],
 )
 @pytest.mark.filterwarnings("ignore:No signal")
+@pytest.mark.usefixtures("low_effort")
 def test_the_strict_service_accepts_every_round(make, options):
     strict = StrictSampler(make())
     data = experiment(shots=128, **options).run(sampler=strict)
@@ -227,6 +229,7 @@ def test_the_dry_run_predicts_the_rehearsal(kingston):
     ids=repr,
 )
 @pytest.mark.filterwarnings("ignore:No signal")
+@pytest.mark.usefixtures("low_effort")
 def test_half_of_a_symmetric_space_gives_the_success_of_the_whole(kingston, geometry):
     search = experiment(geometry, method="quasi_grover", shots=4096, max_rounds=1)
     data = search.run(sampler=StrictSampler(kingston))
