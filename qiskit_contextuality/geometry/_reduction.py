@@ -1,5 +1,6 @@
 """The two reductions of a geometry to as many points as its rank."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -103,10 +104,29 @@ def fix_points(geometry: Geometry) -> Reduction:
 
     tries = min(_ORDERS_TO_TRY, _WORK // (len(used) * geometry.rank)) * (len(used) > geometry.rank)
     kept = min((choice() for _ in range(max(tries, 1))), key=cost)
+    walk = _exchanges(kept, {point: flips[point] for point in used.tolist()}, cost, tries, rng)
+    kept = min([kept, *walk], key=cost)
     new = {point: index for index, point in enumerate(kept)}
     contexts = [[new[point] for point in context if point in new] for context in geometry.contexts]
     flipped = tuple(1 << point for point in kept)
     return Reduction(Geometry(contexts, geometry.signs), geometry, flipped)
+
+
+def _exchanges(
+    kept: list[int],
+    flips: dict[int, int],
+    cost: Callable[[list[int]], int],
+    steps: int,
+    rng: np.random.Generator,
+) -> Iterator[list[int]]:
+    """Free a fixed point and fix another, again and again, since the best choices can be rare."""
+    for _ in range(steps):
+        freed = int(rng.choice(sorted(flips.keys() - set(kept))))
+        # Its flip is a sum of kept ones, and it can stand in for any of those.
+        summands = Span(flips[point] for point in kept).coordinates(flips[freed]) or 0
+        others = [sorted([*kept[:i], freed, *kept[i + 1 :]]) for i in bits_of(summands)]
+        kept = min(others, key=lambda each: cost(each) + rng.random())
+        yield kept
 
 
 def flips_of(reduction: Reduction) -> list[int]:

@@ -76,6 +76,13 @@ def varied(schedule: Schedule, change: ArrayLike) -> Schedule:
     return Schedule(*(factors * [schedule.betas, schedule.phases]))
 
 
+def change_of(schedule: Schedule, other: Schedule) -> Floats:
+    """Return the change by which ``varied`` takes a schedule closest to another."""
+    s = _progress(len(schedule))
+    ratios = np.divide([other.betas, other.phases], [schedule.betas, schedule.phases])
+    return np.linalg.lstsq(np.column_stack([s**0, s]), np.log(ratios).T, rcond=None)[0].T.ravel()
+
+
 def _tilted(shares: Floats, measure: Floats, goal: float) -> Floats:
     """Weigh the shares by e^{−τℓ}, so that the mean of a measure that falls with ℓ meets a goal."""
     from scipy.optimize import brentq

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 
 from ..._methods import Method
 from ...schedules import Schedule
-from ...schedules._internal import Floats, varied
+from ...schedules._internal import Floats, change_of, varied
 from ._evidence import Evidence
-from ._rounds import TUNING_STEPS, Plan, Round, witnessing_levels
+from ._landscape import Landscape, Trials
+from ._rounds import TUNING_STEPS, Plan, witnessing_levels
 
 _USUAL_LAYERS, _MORE_LAYERS, _MOST_LAYERS = 10, 2, 16
 # A further layer must promise this much more success.
@@ -21,12 +21,9 @@ _LEAST_FIDELITY = 0.05
 SHOTS_TO_POLISH = 128
 # Fewer pairs of circuits than this cannot tell the four ways to vary a ramp apart.
 _PAIRS_TO_TUNE = 8
-_MOST_TUNING_ROUNDS = 4
-# On random instances: the share of success that is lost per squared step from the best angles,
-# and the square of the share that a step gains or loses at the rule's angles.
-_CURVATURE, _USUAL_SLOPE = 0.17, 0.05
-# A round moves the angles by no more steps than this, and earns another by promising this gain.
-_LONGEST_MOVE, _WORTH_A_ROUND = 1.15, 0.04
+# Once the search is over, no more rounds than this tune, and only while they promise this gain.
+_MOST_TUNING_ROUNDS, _WORTH_TUNING = 8, 0.03
+_USUAL_TUNING_ROUNDS = 4
 # Unless proven, the best level stands after this many rounds, or after fewer if it keeps recurring.
 _MOST_PATIENCE, _LEAST_PATIENCE, _RECURRING = 6, 2, 30
 
@@ -59,16 +56,49 @@ class TuningPolicy:
         last, settled = evidence.rounds[-1], self.conclusion(evidence) is not None
         if last.plan.purpose == "confirm" and last.plan.target == evidence.best and settled:
             return None
-        changes = list(accumulate(evidence.rounds, _change, initial=0 * TUNING_STEPS))
         layers = (
             len(last.plan.schedule) if settled else self._deeper(evidence, len(evidence.rounds))
         )
-        schedule = varied(self.method.blind(evidence.geometry, layers), np.sum(changes, axis=0))
-        gain = _CURVATURE / 2 * np.sum((changes[-1] / TUNING_STEPS) ** 2)
-        improving = gain > _WORTH_A_ROUND and np.any(changes, 1).sum() < _MOST_TUNING_ROUNDS
-        if rounds_left == 1 or (settled and not improving):
-            return Plan("confirm", evidence.best, self.method, schedule)
-        return self._search(schedule)
+        landscape = self._landscape(evidence)
+        best = landscape.best if landscape else self._place(evidence, last.plan)
+        schedule = varied(self.method.blind(evidence.geometry, layers), best * TUNING_STEPS)
+        plan = self._search(schedule)
+        if rounds_left > 1 and not settled:
+            return plan
+        tuned = sum(each.plan.purpose == "tune" for each in evidence.rounds)
+        spare = min(_MOST_TUNING_ROUNDS - tuned, rounds_left - 1)
+        if spare > 0 and landscape and plan.purpose == "tune":
+            pairs = self.offsets(plan)
+            steps = np.unique([plan.variation(pair) or [] for pair in range(pairs)], axis=0)
+            # A few hits promise little for one round, but they add up over the spare ones.
+            shots = spare * min(self.shots, pairs * SHOTS_TO_POLISH) / len(steps)
+            if landscape.promise(best + steps / TUNING_STEPS, shots, rng) > _WORTH_TUNING:
+                return plan
+        return Plan("confirm", evidence.best, self.method, schedule)
+
+    def _place(self, evidence: Evidence, plan: Plan) -> Floats:
+        """Return by how many steps a plan's angles differ from the rule's."""
+        ruled = self.method.blind(evidence.geometry, len(plan.schedule))
+        return change_of(ruled, plan.schedule) / TUNING_STEPS
+
+    def _landscape(self, evidence: Evidence) -> Landscape | None:
+        """Pool the rounds, if any varied its angles and any hit the best level."""
+        # Angles that favour the next levels up are not the best for the lowest, so it alone steers.
+        levels, parts = witnessing_levels(evidence.geometry, evidence.best), []
+        for each in evidence.rounds:
+            steps, kind = np.unique(each.variations / TUNING_STEPS, axis=0, return_inverse=True)
+            hits, shots = (
+                np.bincount(kind.ravel(), counts.sum(axis=1))
+                for counts in (each.amplified[:, levels], each.amplified)
+            )
+            labels = np.full((2, len(steps)), [[each.index], [len(each.plan.schedule)]])
+            parts.append((self._place(evidence, each.plan) + steps, *labels, hits, shots))
+        trials = Trials(*map(np.concatenate, zip(*parts, strict=True)))
+        free = np.any([each.variations.any(axis=0) for each in evidence.rounds], axis=0)
+        if not (free.any() and trials.hits.any()):
+            return None
+        chance = max(evidence.shares[levels].sum(), evidence.least_share)
+        return Landscape(trials, chance, self._place(evidence, evidence.rounds[-1].plan), free)
 
     def first_plan(self, evidence: Evidence, *, only: bool) -> Plan:
         """Take the rule's angles, for as many layers as the noise allows."""
@@ -97,6 +127,10 @@ class TuningPolicy:
         if degree > informed.open_levels[0]:
             searching += np.clip(_RECURRING / hits - 1, _LEAST_PATIENCE, _MOST_PATIENCE)
         schedule = self.method.blind(geometry, self._deeper(blind, round(searching) - 1))
+        if first.purpose == "tune":
+            # There is little to tune where most shots succeed, or next to none.
+            tuning = _USUAL_TUNING_ROUNDS * (1 - hits / self.shots) * hits / (hits + 1)
+            searching = max(searching, tuning)
         return Plan("confirm", degree, self.method, schedule), searching + 1
 
     def _search(self, schedule: Schedule) -> Plan:
@@ -123,29 +157,3 @@ class TuningPolicy:
             predicted = self.method.predicted(geometry, evidence.shares, schedule, fidelity)
             successes.append(predicted[levels].sum())
         return 1 + int(np.argmax(np.array(successes) * _WORTH_A_LAYER >= max(successes)))
-
-
-def _change(previous: Floats, finished: Round) -> Floats:
-    """Return the change of angles that a round's variations speak for, beyond their shot noise."""
-    shots = finished.amplified.sum(axis=1)
-    steps = (finished.variations / TUNING_STEPS)[shots > 0]
-    if len(steps) < _PAIRS_TO_TUNE or not steps.any():
-        return np.zeros_like(TUNING_STEPS)
-    # Angles that favour the next levels up are not the best for the lowest, so it alone steers.
-    amplified = finished.amplified[shots > 0]
-    hits = amplified[:, np.argmax(amplified.any(axis=0))]
-    share = hits.sum() / shots.sum()
-    design = np.column_stack([np.ones(len(steps)), steps])
-    slopes = np.linalg.lstsq(design, hits / shots[shots > 0] / share, rcond=None)[0][1:]
-    # Shrink the slopes by what shot noise alone would give them (James and Stein), and further
-    # as that noise nears the slopes that are likely. Few hits steer nothing.
-    noise = (1 - share) / hits.sum()
-    if noise > _USUAL_SLOPE / 4:
-        return np.zeros_like(TUNING_STEPS)
-    by_luck = np.count_nonzero(steps.any(axis=0)) * noise
-    trust = max(1 - by_luck / max(slopes @ slopes, 1e-12), 0) / (1 + noise / _USUAL_SLOPE)
-    move = trust * slopes
-    # A slope that goes on where the last move went is a long valley, and less likely to be luck.
-    if (along := previous / TUNING_STEPS).any():
-        move += along * max(along @ slopes, 0) / (along @ along) / (1 + 10 * noise / _USUAL_SLOPE)
-    return TUNING_STEPS * np.clip(move / _CURVATURE, -_LONGEST_MOVE, _LONGEST_MOVE)

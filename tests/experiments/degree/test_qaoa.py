@@ -79,14 +79,6 @@ def test_noise_takes_layers_away(guadalupe, kingston):
     assert layers(guadalupe) < layers(kingston) <= layers(AerSimulator()) == 10
 
 
-def test_few_hits_steer_nothing_and_cost_no_round():
-    geometry = geometries.eloily()
-    data = finished(qaoa(geometry), None, LevelSampler(), max_queries=1)
-    first, last = read_rounds(geometry, data.data())
-    assert 0 < first.amplified[:, 9].sum() < 40 and first.plan.purpose == "tune"
-    assert last.plan.schedule == first.plan.schedule
-
-
 def test_one_qubit_terms_earn_no_amplification():
     """Every context is a single point, so guessing each by itself solves this."""
     trivial = Geometry([[point] for point in range(8)], [1, -1] * 4)
