@@ -1,17 +1,19 @@
 """Rehearsal of a device on this computer."""
 
+from functools import cache
 from typing import Any
 
 from qiskit.circuit import Measure, QuantumCircuit, Reset
+from qiskit.circuit.library import IGate
 from qiskit.providers import BackendV2, Options
 from qiskit.transpiler import Target
 from qiskit_aer import AerSimulator
-from qiskit_aer.noise import NoiseModel
+from qiskit_aer.noise import NoiseModel, thermal_relaxation_error
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
 from ...primitives._internal import TrajectorySampler
 from ...transpiler._internal import active_qubits
-from ._timing import timed_part
+from ._timing import delay_steps, timed_part
 
 
 def rehearse(backend: BackendV2, circuits: list[QuantumCircuit], shots: int, seed: int) -> Any:
@@ -20,8 +22,9 @@ def rehearse(backend: BackendV2, circuits: list[QuantumCircuit], shots: int, see
     circuits = _with_plain_measurements(circuits, calibration.target)
     if TrajectorySampler.suits(circuits):
         return TrajectorySampler(calibration.target, seed).run(circuits, shots=shots)
-    sampler = AerSampler.from_backend(noisy_simulator(calibration, circuits), seed=seed)
-    return sampler.run(circuits, shots=shots)
+    simulator = noisy_simulator(calibration, circuits)
+    circuits = _with_shared_waits(circuits, calibration.target, simulator.options.noise_model)
+    return AerSampler.from_backend(simulator, seed=seed).run(circuits, shots=shots)
 
 
 def part_in_use(backend: BackendV2, circuits: list[QuantumCircuit]) -> BackendV2:
@@ -32,6 +35,33 @@ def part_in_use(backend: BackendV2, circuits: list[QuantumCircuit]) -> BackendV2
 def noisy_simulator(backend: BackendV2, circuits: list[QuantumCircuit]) -> AerSimulator:
     """Return a simulator with a device's noise on the qubits in use."""
     return AerSimulator(noise_model=NoiseModel.from_backend(part_in_use(backend, circuits)))
+
+
+def _with_shared_waits(
+    circuits: list[QuantumCircuit], target: Target, model: NoiseModel
+) -> list[QuantumCircuit]:
+    """Turn delays into labelled identities, and add the relaxation of each label to the model.
+
+    Aer would derive that anew for every delay, which takes longer than a small simulation.
+    """
+
+    @cache
+    def wait(qubit: int, steps: int) -> IGate | None:
+        properties = target.qubit_properties and target.qubit_properties[qubit]
+        t1, t2 = (getattr(properties, time, None) for time in ("t1", "t2"))
+        if not (t1 and t2):
+            return None
+        error = thermal_relaxation_error(t1, min(t2, 2 * t1), steps * target.dt)
+        model.add_quantum_error(error, label := f"wait_{steps}", [qubit])
+        return IGate(label=label)
+
+    copies = [circuit.copy() for circuit in circuits]
+    for circuit in copies:
+        for index, each in enumerate(circuit.data):
+            steps = delay_steps(each.operation, target) if each.name == "delay" else None
+            if steps and (gate := wait(circuit.find_bit(each.qubits[0]).index, steps)):
+                circuit.data[index] = each.replace(operation=gate)
+    return copies
 
 
 def _with_plain_measurements(

@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
+from qiskit import QuantumCircuit
 from qiskit.primitives import BackendSamplerV2, BaseSamplerV2, StatevectorSampler
 from qiskit.providers.basic_provider import BasicSimulator
 from qiskit_aer import AerSimulator
@@ -21,7 +22,7 @@ from qiskit_contextuality import (
     geometries,
     schedules,
 )
-from qiskit_contextuality.experiments._running._rehearsal import noisy_simulator
+from qiskit_contextuality.experiments._running._rehearsal import noisy_simulator, rehearse
 from qiskit_contextuality.experiments._running._submission import Submitter
 from qiskit_contextuality.transpiler._search._compiled import active_qubits
 from tests.experiments.doubles import JunkSampler, StrictSampler, quiet, results
@@ -264,6 +265,17 @@ def test_a_rehearsal_has_idle_noise_on_the_qubits_in_use_alone(kingston):
     model = noisy_simulator(kingston, [circuit]).options.noise_model
     assert set(model.noise_qubits) == waiting
     assert model._custom_noise_passes
+
+
+def test_a_rehearsal_relaxes_waiting_qubits_as_aer_does(guadalupe):
+    circuit = QuantumCircuit(2)
+    circuit.x([0, 1])
+    for qubit, lifetimes in ((0, 0.5), (0, 0.5), (1, 0.2)):
+        circuit.delay(lifetimes * guadalupe.qubit_properties(qubit).t1, qubit, "s")
+    circuit.measure_all()
+    ours = rehearse(guadalupe, [circuit], 4000, 1).result()[0].join_data().get_counts()
+    aers = noisy_simulator(guadalupe, [circuit]).run(circuit, shots=4000, seed_simulator=1)
+    assert ours == pytest.approx(aers.result().get_counts(), abs=150)
 
 
 def test_a_users_noise_model_applies():
