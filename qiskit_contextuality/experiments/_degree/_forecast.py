@@ -35,8 +35,10 @@ _AMPLITUDES, _HIGHEST_RANK, _MOST_TRAJECTORIES = 1 << 29, 25, 1024
 _HITS, _FEWEST_SHOTS, _MOST_SHOTS = 300, 1 << 11, 1 << 17
 # A signal is expected from so many standard errors.
 _EXPECTED = 2.5
-# Seconds to plan and read a round, and for LevelSampler to list an assignment.
-_PER_ROUND, _PER_ASSIGNMENT = 0.07, 6e-8
+# Seconds to start and analyse a run, to plan and read a round, and to design a query's angles.
+_PER_RUN, _PER_ROUND, _PER_DESIGNED_QUERY = 0.1, 0.07, 2e-3
+# Seconds for LevelSampler to list an assignment, and to read a query and each of QAOA's contexts.
+_PER_ASSIGNMENT, _PER_QUERY, _PER_CONTEXT = 6e-8, 4e-4, 5e-5
 # Seconds, for each qubit, to compile for a device and to read its noise.
 _PER_NOISY_QUBIT = 0.25
 
@@ -156,14 +158,20 @@ class Forecast:
             seconds += (rounds - 1) * self._seconds_of(first)
         if self.submitter.by_levels and last.method.by_level:
             seconds += _PER_ASSIGNMENT * 2.0 ** min(self.blind.geometry.rank, 200)
-        return float(seconds + self._seconds_of(last))
+        return float(_PER_RUN + seconds + self._seconds_of(last))
 
     def _seconds_of(self, plan: Plan) -> float:
         pairs, shots = self.budget.split(self.circuits.offsets(plan))
         layers, rank = len(plan.schedule), self.blind.geometry.rank
+        by_level = plan.method.by_level
+        designed = by_level and by_level.trusts_model and not self.pinned
+        planning = _PER_ROUND + (_PER_DESIGNED_QUERY * layers if designed else 0)
         if self.submitter.by_levels:
-            state = 0 if plan.method.by_level else layer_seconds(rank, layers)
-            return _PER_ROUND + pairs * (state + 2 * shot_seconds(shots) + 4e-4 * layers)
+            seconds = 2 * shot_seconds(shots) + _PER_QUERY * layers
+            if not by_level:
+                seconds += _PER_CONTEXT * self.blind.geometry.num_contexts * layers
+                seconds += layer_seconds(rank, layers, shots)
+            return planning + pairs * seconds
         template = self.circuits.compile(plan, self._truth.shares)[0]
         search, control = (
             template.search(angles(plan.schedule)).circuit
@@ -172,7 +180,7 @@ class Forecast:
         # Our own loops take a control qubit by qubit, which costs next to nothing.
         seconds = simulation_seconds(self.submitter, search, shots, layers=layers)
         seconds += simulation_seconds(self.submitter, control, shots, layers=0)
-        return _PER_ROUND + pairs * seconds
+        return planning + pairs * seconds
 
     def estimate(self) -> Estimate:
         """Return the cost of the whole budget, and the signal of the last round."""

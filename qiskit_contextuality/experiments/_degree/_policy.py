@@ -85,11 +85,13 @@ class Policy:
         fidelity = self.fidelity(plan.method, len(plan.schedule))
         success = plan.method.predicted(geometry, shares, plan.schedule, fidelity)[levels].sum()
         hits = self.shots * (success + shares[levels].sum())
+        # A short first round shows the best level too seldom to aim a long one, so another refines.
+        refining = 4 * len(self.first_plan(blind, only=False).schedule) < len(plan.schedule)
         if degree == informed.open_levels[0]:
-            return plan, 2 + 1 / hits
+            return plan, 2 + refining + 1 / hits
         # A single better assignment must have had its chances too.
         optima = shares[degree] / informed.least_share
-        return plan, 3 - optima * math.log(1 - self.confidence) / hits
+        return plan, 3 + refining - optima * math.log(1 - self.confidence) / hits
 
     def _search(
         self, evidence: Evidence, doubtful: list[int], rounds_left: int, rng: np.random.Generator

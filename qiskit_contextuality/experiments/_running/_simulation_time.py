@@ -22,7 +22,11 @@ _PER_OPERATION, _PER_NOISY_OPERATION, _PER_SHOT = 3e-5, 1e-4, 2.5e-6
 _EXACT, _STABILIZER = (3e-7, 3e-9), (4e-7, 1e-8)
 _PAULI_NOISE, _DEVICE_NOISE = (1.5e-6, 3e-9), (5e-6, 1.8e-8)
 # Seconds for a layer of rotations in our own loops, while the state fits a cache and beyond.
-_LAYER, _WIDE_LAYER, _CACHED = (8e-6, 1.3e-9), (0, 4e-9), 22
+_LAYER, _WIDE_LAYER, _CACHED = (8e-6, 1.8e-9), (0, 4e-9), 22
+# The shots that share a state cost this part of a layer for each doubling of their number.
+_PER_DOUBLING = 0.2
+# Seconds, for each operation, in which Aer derives the relaxation of a user's device in its delays.
+_PER_RELAXED_OPERATION = 4e-4
 # Seconds for a measured bit of a shot, by Pauli frames.
 _PER_BIT = 2e-7
 # Aer and our loops share out the work on a state from this many qubits.
@@ -49,7 +53,10 @@ def simulation_seconds(
     if submitter.sampler is None and FrameSampler.suits([circuit]):
         return handling + shots * circuit.num_clbits * _PER_BIT
     if submitter.sampler is None and TrajectorySampler.suits([circuit]):
-        return handling + trajectories(width, shots) * layer_seconds(width, layers, shared=True)
+        count = trajectories(width, shots)
+        return handling + count * layer_seconds(width, layers, shots / count, shared=True)
+    if submitter.sampler is not None and not noiseless and submitter.backend.coupling_map:
+        handling += operations * _PER_RELAXED_OPERATION
     cores, early = _aer_threads() ** 0.75, reuses_measured_qubits(circuit)
     if noiseless and _is_clifford(circuit):
         return handling + (shots if early else 1) * operations * _pace(_STABILIZER, width) / cores
@@ -74,10 +81,11 @@ def shot_seconds(shots: int) -> float:
     return shots * _PER_SHOT
 
 
-def layer_seconds(width: int, layers: int, *, shared: bool = False) -> float:
-    """Return the time of one pass through a search in our own loops, if the cores share passes."""
+def layer_seconds(width: int, layers: int, shots: float, *, shared: bool = False) -> float:
+    """Return the time of one state and its shots in our own loops, if the cores share states."""
+    passes = layers and layers + _PER_DOUBLING * math.log2(shots)
     cores = num_cores() ** 0.75 if shared and _WIDE <= width <= 26 else 1
-    return layers * _pace(_LAYER if width <= _CACHED else _WIDE_LAYER, 1 << width) / cores
+    return passes * _pace(_LAYER if width <= _CACHED else _WIDE_LAYER, 1 << width) / cores
 
 
 def _pace(seconds: tuple[float, float], amplitudes: int) -> float:
