@@ -7,6 +7,7 @@ from ._comparator import (
     less_equal_constant,
     less_equal_constant_phase,
 )
+from ._coupled._clock import Clock
 from ._coupled._decoding import decoding
 from ._coupled._diffusion import plan_diffusion
 from ._coupled._graph import Graph
@@ -25,6 +26,7 @@ from ._threshold import threshold_oracle
 __all__ = [
     "Angle",
     "Budget",
+    "Clock",
     "End",
     "Graph",
     "PhasePolynomial",

@@ -1,6 +1,6 @@
 """CX networks in which each of some parities appears on a wire, on all-to-all qubits."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from itertools import permutations
 
 from .._gf2 import bits_of
@@ -58,21 +58,6 @@ def forms_after(network: Network, forms: list[int]) -> list[int]:
     for control, target in network:
         forms[target] ^= forms[control]
     return forms
-
-
-def network_depth(network: Network, turning: float = 0, around: Sequence[float] = ()) -> float:
-    """Return the layers that a network takes, with so many for a wire to change its role.
-
-    ``around`` has the layers that each wire takes before the network, and again after it.
-    """
-    clock, targets = dict(enumerate(around)), set[int]()
-    for control, target in network:
-        first = clock.get(control, 0) + turning * (control in targets)
-        second = clock.get(target, 0) + turning * (target not in targets)
-        clock[control] = clock[target] = max(first, second) + 1
-        targets.discard(control)
-        targets.add(target)
-    return max((t + (around[w] if around else 0) for w, t in clock.items()), default=0)
 
 
 def _gray_walk(parities: Collection[int]) -> Network:

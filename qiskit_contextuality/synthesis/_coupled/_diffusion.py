@@ -1,7 +1,7 @@
 """The diffusion along the couplings: gather the points on a few flags, turn those, and undo."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import CZGate
@@ -10,7 +10,7 @@ from qiskit.transpiler.passes import Decompose, SabreSwap
 
 from ..._gf2 import bits_of, mask_of
 from .._diffusion import and_of_uniform
-from .._structure import Angle, conjugate
+from .._structure import Angle
 from ._flag_moves import phase_on_zeros, search_moves
 from ._graph import Graph
 from ._moves import Budget
@@ -28,19 +28,15 @@ class DiffusionPlan:
     flags: tuple[int, ...]
     cost: float
 
-    def layers(self) -> list[float]:
-        """Return, for each wire, the CX gates and pulses from its start to the middle."""
-        left = [0.0] * self.compute.num_qubits
-        for each in self.compute.data[::-1]:
-            wires = [self.compute.find_bit(qubit).index for qubit in each.qubits]
-            time = max(left[wire] for wire in wires) + (1.5 if wires[1:] else 0.5)
-            for wire in wires:
-                left[wire] = time
-        return left
+    @cached_property
+    def undoing(self) -> QuantumCircuit:
+        """The inverse of ``compute``."""
+        return self.compute.inverse()
 
     def circuit(self, phase: Angle) -> QuantumCircuit:
         """Return the diffusion."""
-        return conjugate(self.compute, phase_on_zeros(self.compute.num_qubits, self.flags, phase))
+        circuit = self.compute.compose(phase_on_zeros(self.compute.num_qubits, self.flags, phase))
+        return circuit.compose(self.undoing)
 
 
 @lru_cache(maxsize=64)
@@ -60,8 +56,10 @@ def plan_diffusion(graph: Graph, points: int, clean: int, budget: Budget) -> Dif
             chosen.append(rim[int(graph.distance[chosen][:, rim].min(axis=0).argmax())])
         nearest = mask_of(chosen)
     beam = 1 + int(budget.effort * 1e7 / points.bit_count() ** 3)
-    for width in (beam, 4 * beam + 4, 12 * beam + 16):
-        if plan := _searched(graph, points, nearest, budget.layer_cost, min(width, _WIDEST_BEAM)):
+    # A search that fails has spent its ancillas too early, to save layers.
+    for width, haste in ((beam, 1), (4 * beam + 4, 0.3), (12 * beam + 16, 0.1)):
+        layer_cost = haste * budget.layer_cost
+        if plan := _searched(graph, points, nearest, layer_cost, min(width, _WIDEST_BEAM)):
             return plan
     most = min(len(spare), points.bit_count() - 2)
     counts = {1, min(2, most), most} if most > 0 else set()
@@ -80,12 +78,11 @@ def _searched(
     cost, moves, flags = search_moves(graph.among(wires), local, layer_cost, beam)
     if not flags:
         return None
-    compute = QuantumCircuit(len(wires))
-    compute.h(list(bits_of(local)))
+    compute = QuantumCircuit(graph.size)
+    compute.h(list(bits_of(points)))
     for gadget, path in moves:
-        compute.compose(gadget.circuit(), path, inplace=True)
-    placed = QuantumCircuit(graph.size).compose(compute, wires)
-    return DiffusionPlan(placed, tuple(wires[flag] for flag in flags), cost)
+        gadget.append_to(compute, [wires[wire] for wire in path])
+    return DiffusionPlan(compute, tuple(wires[flag] for flag in flags), cost)
 
 
 def _routed(graph: Graph, points: int, ancillas: list[int], layer_cost: float) -> DiffusionPlan:

@@ -1,8 +1,9 @@
 """The gadgets from which a diffusion along the couplings is built."""
 
 import math
+from collections.abc import Sequence
 from functools import cache
-from itertools import pairwise, permutations, product
+from itertools import chain, pairwise, permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,44 +15,55 @@ from .._diffusion import is_half_turn
 from .._parity_network import Network
 from .._phase_polynomial import PhasePolynomial, append_network
 from .._structure import Angle
+from ._clock import Clock, named
 from ._graph import Graph
 from ._moves import traced
 
 _LONGEST_GADGET = 6
+_WIRE_COLUMNS = [each for each in range(4 + 4 * _LONGEST_GADGET) if each < 4 or each % 4 < 2]
 
 
 class Gadget(NamedTuple):
-    """The flags on a path's ``sources`` become one on ``result``, by way of ``target``."""
+    """The flags on a path's ``sources`` become one on ``result``, by way of ``target``.
 
-    sources: tuple[int, ...]
+    A shift has the same source twice.
+    """
+
+    sources: tuple[int, int]
     target: int
     result: int
     kind: int
     network: Network
 
-    def circuit(self) -> QuantumCircuit:
-        """Return its gates."""
-        circuit, terms = QuantumCircuit(len(self.sources) + 1), {}
-        if merges := len(self.sources) == 2:
+    def append_to(self, circuit: QuantumCircuit, path: Sequence[int]) -> QuantumCircuit:
+        """Put its gates on a path of a circuit's wires."""
+        forms, terms = [0] * circuit.num_qubits, {}
+        for place, wire in enumerate(path):
+            forms[wire] = 1 << place
+        if merges := self.sources[0] != self.sources[1]:
             a, b, t = (1 << wire for wire in (*self.sources, self.target))
             terms = {t: 3 * math.pi / 4} | dict.fromkeys((t | a, t | b, t | a | b), -math.pi / 4)
-            circuit.h(self.target)
-        append_network(circuit.p, circuit, [1, 2, 4][: circuit.num_qubits], self.network, terms)
+            circuit.h(path[self.target])
+        network = [(path[control], path[target]) for control, target in self.network]
+        append_network(circuit.rz, circuit, forms, network, terms)
         if merges:
-            circuit.h(self.result)
+            circuit.h(path[self.result])
         return circuit
 
-    def timed(self) -> list[tuple[int, int, int, int]]:
-        """List its CX gates, with the pulses that a device with CZ gates puts before each."""
-        circuit, owed, gates = self.circuit(), ["", "", ""], []
-        for each in circuit.data:
-            *controls, wire = (circuit.find_bit(qubit).index for qubit in each.qubits)
-            owed[wire] += "h" if controls else each.name
-            for control in controls:
-                pulses = (owed[w].replace("hh", "").count("h") for w in (control, wire))
-                gates.append((control, wire, next(pulses), next(pulses)))
-                owed[control], owed[wire] = "", "h"
-        return gates
+    def row(self) -> list[int]:
+        """Return it as the kernel takes it, with the pulses before each CX gate."""
+        clock, gates = Clock(), named(self.append_to(QuantumCircuit(3), range(3)))
+        timed = [[*wires, *pulses] for name, wires in gates if (pulses := clock.add(name, wires))]
+        padding = [0] * 4 * (_LONGEST_GADGET - len(timed))
+        return [
+            *self.sources,
+            self.target,
+            self.result,
+            *chain(*timed),
+            *padding,
+            self.kind,
+            len(timed),
+        ]
 
 
 def search_moves(
@@ -63,49 +75,38 @@ def search_moves(
     """
     from ._kernels import _flags
 
-    ends = [
-        (middle, ends)
-        for middle, row in enumerate(graph.neighbors)
-        for ends in permutations(row, 2)
-    ]
-    pairs = [(a, b, b) for a, row in enumerate(graph.neighbors) for b in row]
-    paths = [
-        np.array(each, np.int64).reshape(-1, 3)
-        for each in (pairs, [(a, m, b) for m, (a, b) in ends])
-    ]
-    tables, moves = [], []
-    for gadget, gates in _gadgets():
-        wires = paths[len(gadget.sources) - 1]
-        table = np.zeros((len(wires), _flags.NETWORK + 4 * _LONGEST_GADGET), np.int64)
-        table[:, _flags.SOURCES] = (1 << wires[:, gadget.sources]).sum(axis=1)
-        table[:, [_flags.TARGET, _flags.RESULT]] = wires[:, [gadget.target, gadget.result]]
-        table[:, [_flags.KIND, _flags.LENGTH]] = gadget.kind, len(gates)
-        placed = np.dstack([wires[:, gates[:, :2]], np.tile(gates[:, 2:], (len(wires), 1, 1))])
-        table[:, _flags.NETWORK :][:, : gates.size] = placed.reshape(len(wires), gates.size)
-        tables.append(table)
-        moves += [(gadget, path) for path in wires[:, : len(gadget.sources) + 1].tolist()]
+    around = list(enumerate(graph.neighbors))
+    edges = [(a, b, b) for a, row in around for b in row]
+    paths = np.array(edges + [(a, m, b) for m, row in around for a, b in permutations(row, 2)])
+    gadgets, rows = _gadgets()
+    # Shifts go on every edge, and merges on every longer path.
+    kinds, places = np.nonzero((rows[:, :1] == rows[:, 1:2]) == (paths[:, 1] == paths[:, 2]))
+    moves = rows[kinds]
+    moves[:, _WIRE_COLUMNS] = paths[places[:, None], moves[:, _WIRE_COLUMNS]]
     history = np.zeros((6 * points.bit_count(), beam, 2), np.int32)
-    step, row, left, cost = _flags.search(
-        graph.tables, np.vstack(tables), points, layer_cost, history
-    )
+    step, row, left, cost = _flags.search(graph.tables, moves, points, layer_cost, history)
     flags = sorted(bits_of(left), key=lambda flag: graph.distance[flag, list(bits_of(left))].sum())
-    taken = [moves[index] for index in traced(history, step, row)[1]]
+    taken = [(gadgets[kinds[i]], paths[places[i]].tolist()) for i in traced(history, step, row)[1]]
     return cost, taken, flags[1:2] + flags[:1] + flags[2:]
 
 
 @cache
-def _gadgets() -> list[tuple[Gadget, NDArray[np.int64]]]:
+def _gadgets() -> tuple[list[Gadget], NDArray[np.int64]]:
     from ._kernels._flags import EXCHANGE, PLAIN, PUSH
 
     # A shift takes a flag f and its neighbour g to (f, f ⊕ g), to (g, f ⊕ g) or to (f ⊕ g, f).
     shifts = {PLAIN: [(0, 1)], EXCHANGE: [(0, 1), (1, 0)], PUSH: [(1, 0), (0, 1)]}
-    gadgets = [Gadget((0,), 1, 1, kind, network) for kind, network in shifts.items()]
+    gadgets = [Gadget((0, 0), 1, 1, kind, network) for kind, network in shifts.items()]
     for start, end in product((1, 2), range(3)):
         merges = (
             Gadget((0, 3 - start), start, end, PLAIN, way) for way in _or_networks(start)[end]
         )
-        gadgets.append(min(merges, key=lambda each: sum(max(gate[2:]) for gate in each.timed())))
-    return [(gadget, np.array(gadget.timed())) for gadget in gadgets]
+        gadgets.append(min(merges, key=lambda each: _pulses(each.row())))
+    return gadgets, np.array([gadget.row() for gadget in gadgets], np.int64)
+
+
+def _pulses(row: list[int]) -> int:
+    return sum(map(max, row[6:-2:4], row[7:-2:4]))
 
 
 @cache

@@ -10,8 +10,8 @@ from ._graph import Graph
 
 _EFFORTS = (0.02, 0.1, 0.4, 1.2)
 # A layer that one move adds is often needed by the next anyway, so it counts for only this share.
-# The share grows on wide graphs, where many moves could run side by side.
-_FORESIGHT, _WIDE = 0.25, 160
+# The share grows on wide graphs and with many parities, where moves could run side by side.
+_FORESIGHT, _WIDE, _MANY = 0.25, 160, 400
 _WIDEST_BEAM, _MOST_OUTLOOKS = 20_000, 1 << 22
 
 
@@ -32,6 +32,10 @@ class Budget(NamedTuple):
     def share(self, fraction: float) -> "Budget":
         """Return the same with a part of the effort."""
         return self._replace(effort=self.effort * fraction)
+
+    def hurried(self, factor: float) -> "Budget":
+        """Return the same with depth so many times dearer."""
+        return self._replace(layer_cost=self.layer_cost * factor)
 
 
 class Moves(NamedTuple):
@@ -58,7 +62,7 @@ class Moves(NamedTuple):
         beam = int(np.clip(budget.effort / (steps * work), 1, min(_WIDEST_BEAM, graph.size**3)))
         cached = min(2 << graph.size, 1 << (_MOST_OUTLOOKS // width).bit_length() - 1)
         rows = np.empty((cached, width), np.float32)
-        layer_cost = budget.layer_cost * max(_FORESIGHT, graph.size / _WIDE)
+        layer_cost = budget.layer_cost * max(_FORESIGHT, graph.size / _WIDE, num_sets / _MANY)
         while True:
             history = np.zeros((int(3 * steps) + graph.size, beam, 2), np.int32)
             step, row, finished = _beam.search(

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._gf2 import Span, bits_of
-from .._parity_network import Network, closed_network, forms_after, network_depth, open_network
+from .._parity_network import Network, closed_network, forms_after, open_network
+from ._clock import Clock
 from ._graph import Graph
 from ._moves import Budget
 from ._polish import End, polished
@@ -44,7 +45,8 @@ class Route(NamedTuple):
 
     def cost(self, budget: Budget) -> float:
         """Return the gates, plus so much for each layer. Between CZ gates, a turn takes a pulse."""
-        return len(self.network) + budget.layer_cost * network_depth(self.network, turning=1)
+        layers = Clock(pulse=1).after(("cx", gate) for gate in self.network)
+        return len(self.network) + budget.layer_cost * layers
 
 
 def suits_twine(parities: Collection[int], *, alone: bool = False) -> bool:

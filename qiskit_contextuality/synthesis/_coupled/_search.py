@@ -1,7 +1,6 @@
 """A whole search by phases, with its points and ancillas where they serve it best."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
@@ -10,9 +9,9 @@ from qiskit.circuit import QuantumCircuit
 
 from ..._gf2 import bits_of, mask_of
 from .._diffusion import diffusion_by_and_tree
-from .._parity_network import network_depth
 from .._phase_polynomial import PhasePolynomial
 from .._structure import Angle
+from ._clock import Clock, Named, named
 from ._diffusion import plan_diffusion
 from ._flag_moves import search_moves
 from ._graph import Graph
@@ -25,12 +24,17 @@ from ._polish import End
 _MOST_POINTS_TO_MINGLE, _MOST_DEPENDENT_TO_MINGLE = 16, 24
 # From here on, the oracle matters enough to try the points all side by side.
 _MANY_DEPENDENT = 8
-_WALKS, _STEPS, _HEAT, _FINALISTS, _PER_OUTLINE = 3, 14, 2.5, 5, 3
+_WALKS, _STEPS, _HEAT, _LEAST_AREA = 3, 14, 2.5, 26
+_FINALISTS = 5
 # The ancillas that a site may have. They wait too, so each comes with a factor on the layer cost.
 _ANCILLAS = ((2, 1), (4, 3), (4, 5), (16, 5))
+# Every query waits out its depth again, so shallow plans are sought with this factor too.
+_HURRY = 3
+_ANY_ANGLE = 1.0
 
 #: The wires in use, and those of them that hold the points.
 _Site = tuple[int, int]
+_Oracle = tuple[Route, list[Named]]
 
 
 class SearchPlan(NamedTuple):
@@ -76,51 +80,48 @@ def plan_search(
         return []
     dependent, plans = len(parities) - rank, list[SearchPlan]()
     if rank <= _MOST_POINTS_TO_MINGLE and dependent <= _MOST_DEPENDENT_TO_MINGLE:
-        roots = [[wire] for wire in graph.component(mask_of(region)) or ()]
+        # Walks find better sites in a small area, since they come back to the good ones.
+        part = graph.component(mask_of(region)) or []
+        centre = part[graph.distance[part][:, part].sum(axis=0).argmin()]
+        area = sorted(part, key=graph.distance[centre].__getitem__)[: max(width + 6, _LEAST_AREA)]
+        near = Graph(graph.size, (edge for edge in graph.edges if set(edge) <= set(area)))
         for size, factor in sorted({(min(rank + count, width), f) for count, f in _ANCILLAS}):
-            regions = graph.grown(roots, size)
-            aim, shallow = (
-                budget._replace(layer_cost=f * budget.layer_cost) for f in (factor, max(factor, 3))
-            )
-            for site in _mingled(graph, regions, rank, dependent, aim):
-                plans += _plans_on(graph, site, parities, budget.share(0.01), shallow.share(0.02))
+            regions = near.grown([[wire] for wire in area], size)
+            aim, shallow = budget.hurried(factor), budget.hurried(max(factor, _HURRY))
+            for site in _mingled(near, regions, rank, dependent, aim):
+                inner, points = _local(graph, site)
+                routes = oracles_from_contexts(inner, points, list(parities), budget.hurried(2).share(0.1))
+                oracles = _with_gates(routes, parities)
+                for each in (budget.share(0.01), shallow.share(0.02)):
+                    plans += _plan(graph, list(bits_of(site[0])), points, oracles, each, budget)
     if not plans or dependent >= _MANY_DEPENDENT:
-        [wires], points, each = graph.grown([region], width), (1 << rank) - 1, budget.share(0.2)
-        if merging := plan_diffusion(graph.among(wires), points, (1 << width) - 1 - points, each):
-            route = oracle_from_points(graph.among(region), list(parities), budget)
-            oracle = Route(route.forms + [0] * (width - rank), route.network)
-            plans.append(
-                SearchPlan(wires, oracle, merging.circuit, route.cost(budget) + merging.cost)
-            )
+        [wires], shallow = graph.grown([region], width), budget.hurried(_HURRY)
+        forms, network = oracle_from_points(graph.among(region), list(parities), shallow)
+        oracles = _with_gates([Route(forms + [0] * (width - rank), network)], parities)
+        plans += _plan(graph, wires, (1 << rank) - 1, oracles, budget.share(0.2), budget)
     distinct = {round(plan.cost, 6): plan for plan in reversed(plans)}
     return [distinct[cost] for cost in sorted(distinct)]
 
 
-def _plans_on(
-    graph: Graph, site: _Site, parities: tuple[int, ...], *budgets: Budget
+def _with_gates(routes: Iterable[Route], parities: tuple[int, ...]) -> list[_Oracle]:
+    phase = PhasePolynomial()
+    for parity in parities:
+        phase.rotate(parity, _ANY_ANGLE)
+    return [(route, named(phase.on(*route))) for route in routes]
+
+
+def _plan(
+    graph: Graph, wires: list[int], points: int, oracles: list[_Oracle], aim: Budget, judge: Budget
 ) -> Iterator[SearchPlan]:
-    """Yield the best plan on a site for each of some budgets."""
-    inner, points = _local(graph, site)
-    oracles = list(oracles_from_contexts(inner, points, list(parities), budgets[-1]))
-    for budget in budgets:
-        if merging := plan_diffusion(inner, points, (1 << inner.size) - 1 - points, budget):
-            # The oracle may take its time on the wires that the diffusion needs last.
-            around = merging.layers()
-            depths = [
-                network_depth(route.network, 1, around) - 2 * max(around) for route in oracles
-            ]
-            costs = [
-                len(r.network) + budget.layer_cost * d for r, d in zip(oracles, depths, strict=True)
-            ]
-            best = int(np.argmin(costs))
-            yield SearchPlan(
-                list(bits_of(site[0])),
-                oracles[best],
-                merging.circuit,
-                len(oracles[best].network)
-                + 2 * merging.compute.num_nonlocal_gates()
-                + budgets[0].layer_cost * (depths[best] + 2 * max(around)),
-            )
+    """Yield a diffusion, if there is one, with the oracle that suits it best."""
+    if merging := plan_diffusion(graph.among(wires), points, (1 << len(wires)) - 1 - points, aim):
+        compute, whole = named(merging.compute), merging.circuit(_ANY_ANGLE)
+        sizes = np.array([len(route.network) + whole.num_nonlocal_gates() for route, _ in oracles])
+        # The oracle may take its time on the wires that the diffusion needs last.
+        ahead = named(whole)[len(compute) :]
+        times = np.array([Clock().after(ahead + gates + compute) for _, gates in oracles])
+        costs = sizes + judge.layer_cost * times
+        yield SearchPlan(wires, oracles[costs.argmin()][0], merging.circuit, costs.min())
 
 
 def _local(graph: Graph, site: _Site) -> tuple[Graph, int]:
@@ -161,12 +162,7 @@ def _mingled(
             if (other := score(moved)) <= cost + temperature * rng.exponential():
                 site, cost = moved, other
     count = 2 + int(_FINALISTS * min(budget.effort, 1))
-    # A device may have no good place for an outline, so each gets only a few of the finalists.
-    outlines, finalists = Counter[tuple](), []
-    for shape, (_, site) in sorted(by_shape.items(), key=lambda each: each[1]):
-        outlines[outline := tuple(sums[0] for sums in shape)] += 1
-        finalists += [site] * (outlines[outline] <= _PER_OUTLINE)
-    return finalists[:count]
+    return [site for _, site in sorted(by_shape.values())[:count]]
 
 
 def _mutated(graph: Graph, site: _Site, rng: np.random.Generator) -> _Site:

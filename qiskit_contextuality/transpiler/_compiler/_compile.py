@@ -26,10 +26,11 @@ from ._terms import Compiled, Freedoms, Options
 _MEETINGS_TO_PLACE_BY = 200
 # The regions to try at each optimization level, and the steps past which one has to do.
 _TRIES, _MOST_STEPS = (1, 2, 3, 4), 5000
-# Calibrations drift by more than a near tie in loss, which then goes to the smallest circuit.
-_NEAR_TIE, _FINALISTS = 1.05, 20
-# No calibration is trusted so far as to pay more than this times the fewest gates or layers.
-_MOST_GATES, _MOST_DEPTH = 1.06, 1.06
+# Calibrations drift by more than a near tie in loss, which then goes to the cheapest circuit. The
+# tie is wider for a search, whose loss counts the time that ancillas wait unharmed at 0.
+_NEAR_TIE, _SEARCH_TIE = 1.05, 1.2
+# No calibration is trusted so far as to pay more than this times the cheapest circuit's gates.
+_MOST_GATES, _FINALISTS = 1.06, 12
 
 
 def compile_circuit(
@@ -91,18 +92,13 @@ class _Attempts:
         return self._chosen(built) if built else None
 
     def _chosen(self, built: list[Attempt]) -> Attempt:
-        built = sorted(built, key=lambda each: each.cost)
-        if self._fixed or self._device.fully_connected or not built[0].counts:
-            return built[0]
-        most = _MOST_GATES * min(each.gates for each in built)
-        finalists = [each for each in built if each.gates <= most][:_FINALISTS]
-        if built[0].choices.search:
-            # Every query waits out its depth again, and a device's crosstalk is in no calibration.
-            deepest = _MOST_DEPTH * min(each.depth for each in finalists)
-            finalists = [each for each in finalists if each.depth <= deepest]
-        least = min(each.place(self._device) for each in finalists)
-        tied = (each for each in finalists if each.place(self._device) <= _NEAR_TIE * least)
-        return min(tied, key=lambda each: each.gates + each.depth / 2) if least else finalists[0]
+        cheapest, *_ = built = sorted(built, key=lambda each: each.cost)
+        if self._fixed or self._device.fully_connected or not cheapest.counts:
+            return cheapest
+        finalists = [each for each in built if each.gates <= _MOST_GATES * cheapest.gates]
+        least = min(each.place(self._device) for each in finalists[:_FINALISTS])
+        tie = _SEARCH_TIE if cheapest.choices.search else _NEAR_TIE
+        return next(each for each in finalists if each.place(self._device) <= tie * least)
 
     def _known(self, spare: Sequence[Qubit]) -> KnownStates:
         """Say what is known of the region's qubits. The others can be no ancillas."""
@@ -171,7 +167,7 @@ class _Attempts:
         plans = plan_search(self._graph, region, search.parities, len(zeros), choices.budget)
         for plan in plans[:_FINALISTS]:
             [grown] = self._graph.grown([plan.wires], len(start))
-            budget = choices.budget.share(0.1)
+            budget = choices.budget.share(0.1).hurried(3)
             yield Attempt(steps, grown, start, replace(choices, search=plan, budget=budget))
 
     def _on_regions(self) -> Iterator[Attempt]:

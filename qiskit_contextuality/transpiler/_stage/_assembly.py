@@ -54,31 +54,29 @@ class _Compile(TransformationPass):
         if not _may_hold_work(dag):
             return dag
         steps = list(unwrapped(steps_of(dag), self._is_kept))
-        rewritten = dag
-        if holds_ours := _any_ours(steps):
-            passes = rewriting_passes(self._config.qubits_initially_zero)
-            rewritten = as_dag(steps, dag)
-            for rewriting in passes:
-                rewritten = rewriting.run(rewritten)
-        device = self._device
+        holds_ours, device = _any_ours(steps), self._device
         if device is None or self.property_set["virtual_permutation_layout"]:
-            return rewritten
-        if not holds_ours and not self._has_phases_to_route(dag, steps):
+            return self._rewritten(dag, steps) if holds_ours else dag
+        if not holds_ours and not self._has_phases_to_route(dag, steps, device):
             return dag
         pipeline = Pipeline(self, self._config, self._level)
-        # In a tie the first wins.
-        ways: list[tuple[DAGCircuit, dict]] = [(dag, {})]
-        ways += [(rewritten, {})] * (rewritten.count_ops() != dag.count_ops())
-        compiled = self._compiled(dag, steps, device, pipeline)
-        if not compiled and len(ways) == 1:
+        if compiled := self._compiled(dag, steps, device, pipeline):
+            ours, init, properties = compiled.dag, PassManager(), self._properties(compiled, device)
+        elif holds_ours:
+            ours, init, properties = self._rewritten(dag, steps), self._default, {}
+        else:
             return dag
-        costs = [pipeline.gates(each, self._default, {}) for each, _ in ways]
-        if compiled:
-            ways.append((compiled.dag, properties := self._properties(compiled, device)))
-            costs.append(pipeline.gates(compiled.dag, PassManager(), properties))
-        best, properties = ways[costs.index(min(costs))]
+        if pipeline.gates(dag, self._default, {}) <= pipeline.gates(ours, init, properties):
+            return dag
         self.property_set.update(properties)
-        return best
+        return ours
+
+    def _rewritten(self, dag: DAGCircuit, steps: list[Step]) -> DAGCircuit:
+        """Run our passes alone, where the compiler has nothing to build on."""
+        dag = as_dag(steps, dag)
+        for rewriting in rewriting_passes(self._config.qubits_initially_zero):
+            dag = rewriting.run(dag)
+        return dag
 
     def _is_kept(self, name: str) -> bool:
         """Say whether the user has named a method for a gate, or the target has it as it is."""
@@ -97,7 +95,7 @@ class _Compile(TransformationPass):
         usable = target is not None and any(name in target for name in ENTANGLERS)
         return Device(target if usable and target.build_coupling_map() else _plain(couplings))
 
-    def _has_phases_to_route(self, dag: DAGCircuit, steps: list[Step]) -> bool:
+    def _has_phases_to_route(self, dag: DAGCircuit, steps: list[Step], device: Device) -> bool:
         phases = [s for s in gathered(steps, self._is_kept) if isinstance(s.operation, Phase)]
         sizes = [len(phase.operation.parities) for phase in phases]
         if sum(size for size in sizes if size >= FEWEST_TO_PLAN) <= FEWEST_TO_PLAN:
@@ -105,9 +103,8 @@ class _Compile(TransformationPass):
         # Pairs that fit the couplings as they are take two gates each from anyone.
         index = {qubit: position for position, qubit in enumerate(dag.qubits)}
         sets = {mask_of(index[q] for q in each) for phase in phases for each in parities_of(phase)}
-        assert self._device is not None
-        is_free = self._given_layout(dag) is None and not self._device.fully_connected
-        return not (is_free and self._device.embedding(len(index), sets))
+        is_free = self._given_layout(dag) is None and not device.fully_connected
+        return not (is_free and device.embedding(len(index), sets))
 
     def _given_layout(self, dag: DAGCircuit) -> list[int] | None:
         given, method = self._config.initial_layout, self._config.layout_method

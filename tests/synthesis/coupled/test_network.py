@@ -6,13 +6,13 @@ import rustworkx
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from qiskit_contextuality.synthesis._coupled._clock import Clock
 from qiskit_contextuality.synthesis._coupled._graph import Graph
 from qiskit_contextuality.synthesis._coupled._moves import Budget
 from qiskit_contextuality.synthesis._coupled._network import find_route
 from qiskit_contextuality.synthesis._coupled._polish import End, polished
 from qiskit_contextuality.synthesis._coupled._sharing import share_gates
 from qiskit_contextuality.synthesis._coupled._steiner import moved, relayed, untangle
-from qiskit_contextuality.synthesis._parity_network import network_depth
 from tests.synthesis.coupled.graphs import graphs, line, replay
 
 
@@ -124,7 +124,7 @@ def test_all_pairs_on_a_line_take_the_closed_form(size):
     route = find_route(line(size), pairs, End.PERMUTED, Budget(0, 0.5))
     assert_is_a_route(line(size), pairs, End.PERMUTED, route)
     assert len(route.network) <= size**2 - 1
-    assert network_depth(route.network) <= 4 * size
+    assert Clock(pulse=0).after(("cx", gate) for gate in route.network) <= 4 * size
 
 
 def test_a_long_line_is_found_in_a_heavy_hex_lattice(kingston):

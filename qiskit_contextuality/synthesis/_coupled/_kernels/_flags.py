@@ -12,17 +12,19 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._jit import inner, jit
+from ...._jit import inner, jit, trailing_zeros
 from ._beam import RANKS, is_new, ranked
 from ._sets import Tables, spread
 
-#: The columns of a move. Then come its gates: two wires, and the pulses that each takes first.
-SOURCES, TARGET, RESULT, KIND, LENGTH, NETWORK = range(6)
+#: The columns of a move, after its two sources. Each gate of its network takes four: two wires,
+#: and the pulses that each takes first.
+TARGET, RESULT, NETWORK, KIND, LENGTH = 2, 3, 4, -2, -1
 #: A move needs its target's guard to miss its sources, but for a push, which needs the opposite.
 #: After an exchange, the source's wire holds what the target held.
 PLAIN, EXCHANGE, PUSH = range(3)
 # Estimates of what is left: CX per merge, CX per gap between flags, layers per merge.
 _GATES_PER_MERGE, _GATES_PER_GAP, _LAYERS_PER_MERGE = 4.0, 1.2, 11.0
+_MASSES = np.exp2(np.arange(2000) / _LAYERS_PER_MERGE)
 
 
 @inner
@@ -66,7 +68,7 @@ def search(
             hopeful = spent + 6 * max(count - 2, 0) + 2 + 2 * layer_cost < best[3]
             for index in range(num_moves):
                 scores[row * num_moves + index], move = np.inf, moves[index]
-                sources, target = move[SOURCES], move[TARGET]
+                sources, target = 1 << move[0] | 1 << move[1], move[TARGET]
                 if not hopeful or flags & sources != sources or flags >> target & 1:
                     continue
                 if (guards[old + row, target] & sources != 0) != (move[KIND] == PUSH):
@@ -76,9 +78,9 @@ def search(
                 count, gaps = spread(tables, words)
                 # The depth of the best binary tree over flags that are ready at different times.
                 mass = 0.0
-                for wire in range(size):
-                    if after >> wire & 1:
-                        mass += math.exp(clock[wire] * (math.log(2) / _LAYERS_PER_MERGE))
+                while after:
+                    mass += _MASSES[min(clock[trailing_zeros(after)], len(_MASSES) - 1)]
+                    after &= after - 1
                 to_come = move[LENGTH] + _GATES_PER_MERGE * count + _GATES_PER_GAP * gaps
                 layers = _LAYERS_PER_MERGE * math.log2(mass)
                 scores[row * num_moves + index] = gates + to_come + layer_cost * layers
@@ -86,7 +88,7 @@ def search(
         for rank in range(options):
             row, index = divmod(order[rank], num_moves)
             move, parent, child = moves[index], old + row, new + kept
-            sources, inherited = move[SOURCES], guards[parent, move[TARGET]]
+            sources, inherited = 1 << move[0] | 1 << move[1], guards[parent, move[TARGET]]
             key = flags = totals[parent, 0] ^ sources | 1 << move[RESULT]
             # The sources were zero if the new flag is, provided that the target started at zero.
             proof, few = 1 << move[RESULT] | inherited & ~sources, flags
