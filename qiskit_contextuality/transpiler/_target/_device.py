@@ -5,7 +5,7 @@ A loss is minus the logarithm of a process fidelity, so losses add up along a ci
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -203,5 +203,10 @@ def device_for(backend: BackendV2 | None, qubits: Sequence[int] | None) -> Devic
     """Return a backend's device, or without one, fully connected qubits with common gates."""
     if backend is not None and backend.target.num_qubits:
         return Device(backend.target, qubits)
+    return _without_backend(None if qubits is None else tuple(qubits))
+
+
+@lru_cache(maxsize=4)
+def _without_backend(qubits: tuple[int, ...] | None) -> Device:
     gates = ["cx", "rz", "sx", "x", "measure", "reset"]
     return Device(Target.from_configuration(gates, _MOST_UNCOUPLED), qubits)
