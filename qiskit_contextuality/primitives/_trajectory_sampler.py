@@ -17,8 +17,9 @@ from ._rotations._reading import MisfitError, NoisyRotations, read_circuit
 from ._rotations._sampling import MAX_VARIABLES, Tick, sample_rotations
 
 _TRAJECTORIES_AT_ONCE = 4096
-# A circuit's trajectories hold about so many amplitudes in all: 2,048 of 21 qubits, or 8 of 29.
-_AMPLITUDES = 1 << 32
+# A circuit's trajectories hold about so many amplitudes in all, which is 256 of 21 qubits.
+# Few shots of so wide a search succeed, so more trajectories would hardly lessen its error.
+_AMPLITUDES, _FEWEST_TRAJECTORIES = 1 << 29, 8
 
 
 class TrajectorySampler(BaseSamplerV2):
@@ -73,7 +74,7 @@ class TrajectorySampler(BaseSamplerV2):
 
 def trajectories(width: int, shots: int, amplitudes: int = _AMPLITUDES) -> int:
     """Return how many sets of faults the shots of a circuit get."""
-    return min(shots, max(amplitudes >> width, 1))
+    return min(shots, max(amplitudes >> width, _FEWEST_TRAJECTORIES))
 
 
 def _fill(

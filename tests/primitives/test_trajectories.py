@@ -144,18 +144,18 @@ def test_agrees_with_aer_under_relaxation_once_the_frames_average_its_direction_
     assert np.abs(ours - aer).sum() < 0.2 * np.abs(ideal - aer).sum()
 
 
-@pytest.mark.parametrize("trajectories", [1, 7])
+@pytest.mark.parametrize("trajectories", [8, 13])
 def test_shots_that_share_their_faults_keep_the_mean(trajectories):
     backend = line("cz", error=0.08, t1=1e-4, t2=1e-4, readout=0.03)
     circuit = compile_search(SMALL, backend, method="qaoa", schedule=ANGLES).circuit
     [alone] = histogram(TrajectorySampler(backend.target, 1), [circuit], 40_000) / 40_000
     sampler = TrajectorySampler(backend.target, 2, amplitudes=trajectories << 4)
-    shared = histogram(sampler, [circuit] * 120, 200)
-    assert (shared.sum(axis=1) == 200).all()
-    errors = shared.std(axis=0) / 200 / np.sqrt(120)
-    assert (np.abs(shared.mean(axis=0) / 200 - alone) < 4 * errors + 0.004).all()
+    shared = histogram(sampler, [circuit] * 120, 1000)
+    assert (shared.sum(axis=1) == 1000).all()
+    errors = shared.std(axis=0) / 1000 / np.sqrt(120)
+    assert (np.abs(shared.mean(axis=0) / 1000 - alone) < 4 * errors + 0.004).all()
     # The circuits differ by more than shot noise.
-    assert shared.var(axis=0).sum() > 1.5 * 200
+    assert shared.var(axis=0).sum() > 1.5 * 1000
 
 
 def test_it_takes_only_circuits_that_fit_and_need_it():

@@ -40,7 +40,7 @@ _PER_RUN, _PER_ROUND, _PER_DESIGNED_QUERY = 0.1, 0.07, 2e-3
 # Seconds for LevelSampler to list an assignment, and to read a query and each of QAOA's contexts.
 _PER_ASSIGNMENT, _PER_QUERY, _PER_CONTEXT = 6e-8, 4e-4, 5e-5
 # Seconds, for each qubit, to compile for a device and to read its noise.
-_PER_NOISY_QUBIT = 0.25
+_PER_NOISY_QUBIT = 0.15
 
 
 class Successes(NamedTuple):
