@@ -31,6 +31,8 @@ _TRIES, _MOST_STEPS = (1, 2, 3, 4), 5000
 _NEAR_TIE, _SEARCH_TIE = 1.05, 1.2
 # No calibration is trusted so far as to pay more than this times the cheapest circuit's gates.
 _MOST_GATES, _FINALISTS = 1.06, 12
+# Where fidelity counts above gates, a layer costs this many times more.
+_HASTE = 3
 
 
 def compile_circuit(
@@ -86,9 +88,15 @@ class _Attempts:
         built = [each for each in attempts if self._build(each, share)]
         if built and len(attempts) > 1:
             best = self._chosen(built)
-            budget = best.choices.budget._replace(seed=self._budget.seed + len(attempts))
-            again = replace(best, choices=replace(best.choices, budget=budget))
-            built += [again] * self._build(again, 0.5)
+            retries = [(best, 1)]
+            if self._free.may_mix_bits and best.choices.plans_all:
+                # An experiment pays for every layer in success, so it also seeks shallow phases.
+                quiet = sorted(built, key=lambda each: each.place(self._device))
+                retries += [(each, _HASTE) for each in quiet[:2]]
+            for seed, (each, haste) in enumerate(retries, self._budget.seed + len(attempts)):
+                budget = each.choices.budget._replace(seed=seed).hurried(haste)
+                again = replace(each, choices=replace(each.choices, budget=budget))
+                built += [again] * self._build(again, 0.5)
         return self._chosen(built) if built else None
 
     def _chosen(self, built: list[Attempt]) -> Attempt:
@@ -167,7 +175,7 @@ class _Attempts:
         plans = plan_search(self._graph, region, search.parities, len(zeros), choices.budget)
         for plan in plans[:_FINALISTS]:
             [grown] = self._graph.grown([plan.wires], len(start))
-            budget = choices.budget.share(0.1).hurried(3)
+            budget = choices.budget.share(0.1).hurried(_HASTE)
             yield Attempt(steps, grown, start, replace(choices, search=plan, budget=budget))
 
     def _on_regions(self) -> Iterator[Attempt]:
