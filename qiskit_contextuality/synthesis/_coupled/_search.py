@@ -90,7 +90,9 @@ def plan_search(
             aim, shallow = budget.hurried(factor), budget.hurried(max(factor, _HURRY))
             for site in _mingled(near, regions, rank, dependent, aim):
                 inner, points = _local(graph, site)
-                routes = oracles_from_contexts(inner, points, list(parities), budget.hurried(2).share(0.1))
+                routes = oracles_from_contexts(
+                    inner, points, list(parities), budget.hurried(2).share(0.1)
+                )
                 oracles = _with_gates(routes, parities)
                 for each in (budget.share(0.01), shallow.share(0.02)):
                     plans += _plan(graph, list(bits_of(site[0])), points, oracles, each, budget)

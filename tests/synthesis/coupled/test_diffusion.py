@@ -3,9 +3,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Statevector
+from qiskit.transpiler import CouplingMap
 
 from qiskit_contextuality.library import DiffusionGate
 from qiskit_contextuality.synthesis._coupled._diffusion import plan_diffusion
+from qiskit_contextuality.synthesis._coupled._graph import Graph
 from qiskit_contextuality.synthesis._coupled._moves import Budget
 from tests.support import angles, scrambled
 from tests.synthesis.coupled.graphs import assert_on_edges, graphs, line
@@ -30,6 +32,13 @@ def test_one_ancilla_at_the_end_of_a_long_line_is_enough():
     circuit = plan_diffusion(line(31), (1 << 30) - 1, 1 << 30, Budget(0, 0.1)).circuit(np.pi)
     assert_on_edges(line(31), circuit)
     assert circuit.num_nonlocal_gates() <= 30 * 30
+
+
+def test_a_search_that_haste_has_ruined_is_repeated_with_less():
+    graph = Graph(115, CouplingMap.from_heavy_hex(7).get_edges())
+    graph, points = graph.among(graph.grown([[24]], 34)[0]), (1 << 30) - 1
+    plan = plan_diffusion(graph, points, (1 << 34) - 1 - points, Budget(0.05, 2.0))
+    assert plan.circuit(np.pi).num_nonlocal_gates() <= 305
 
 
 def test_four_points_have_no_plan_without_an_ancilla():

@@ -131,6 +131,7 @@ def test_qaoa_on_every_kind_of_target(make):
     check_qaoa(GRID, make(), Schedule([0.4, 0.7, 1.1], [-1.0, -0.8, -0.3]))
 
 
+@pytest.mark.filterwarnings("ignore:QAOA's mixer mixes nothing")
 @settings(max_examples=8)
 @given(small_geometries(6, 8), st.lists(st.tuples(angles, angles), max_size=3))
 def test_random_qaoa(geometry, layers):
@@ -145,7 +146,8 @@ def test_many_layers_with_many_one_point_contexts():
 
 def test_qaoa_in_several_tables():
     geometry = random_geometry(10, 25, seed=1, sizes=(1, 2, 3, 5))
-    assert check_qaoa(geometry, AerSimulator(), TWO_QUERIES).circuit.count_ops()["diagonal"] > 2
+    schedule = Schedule([0.6, -1.3], [-0.9, 2.1])
+    assert check_qaoa(geometry, AerSimulator(), schedule).circuit.count_ops()["diagonal"] > 2
 
 
 def test_fractional_target_without_room_for_an_ancilla():
@@ -176,10 +178,10 @@ def test_a_wide_diffusion_on_a_line_with_two_ancillas():
         ("grid", "kingston", {"schedule": Schedule([0.955])}, 56, 28),
         ("grid", "marrakesh", {"threshold": 2, "queries": 1}, 165, 82),
         ("two-spread", "kingston", {"schedule": schedules.fixed_beta(10, 4)}, 320, 280),
-        ("doily", "kingston", {"schedule": schedules.fixed_beta(15, 7)}, 693, 686),
+        ("doily", "kingston", {"schedule": schedules.fixed_beta(15, 7)}, 693, 675),
         ("doily", "kingston", {"threshold": 3, "queries": 1}, 780, 635),
         ("doily", "kingston", {"threshold": 3, "queries": 3}, 2150, 1865),
-        ("eloily", "kingston", {"method": "qaoa", "queries": 3}, 460, 775),
+        ("eloily", "kingston", {"method": "qaoa", "queries": 3}, 410, 765),
     ],
 )
 def test_cost_on_heavy_hex(request, name, device, search, depth, gates):

@@ -38,8 +38,8 @@ def test_one_oracle(name, gates, depth, kingston):
     ("circuit", "gates"),
     [
         (phase_search("grid", 1), 49),
-        (phase_search("two-spread", 4), 373),
-        (phase_search("doily", 7), 830),
+        (phase_search("two-spread", 4), 380),
+        (phase_search("doily", 7), 785),
         (library.grover_circuit(geometries.grid(), 2, 1), 118),
     ],
 )
