@@ -36,7 +36,8 @@ def machine():
     versions = ", ".join(f"{name} {version(name)}" for name in PACKAGES.split())
     system = f"{platform.system()}, Python {platform.python_version()}"
     ours = f"qiskit-contextuality {__version__}"
-    return f"{os.cpu_count()} cores of {processor}; {system}; {ours}, {versions}"
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return f"{cores} core{'s' * (cores != 1)} of {processor}; {system}; {ours}, {versions}"
 
 
 def main():
