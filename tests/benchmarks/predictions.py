@@ -17,7 +17,7 @@ from tests.instances import KINDS, instance_of_rank
 
 DEVICES = ["FakeKingston", "FakeTorino", "FakeSherbrooke"]
 NAMES = ["grid", "pentagram", "two-spread", "doily", "eloily"]
-RANKS = [5, 5, 5, 6, 6, 7, 7, 8, 9, 10, 12, 13, 14, 16, 18, 21]
+RANKS = [5, 5, 5, 6, 7, 8, 9, 10, 12, 13, 16, 18, 21]
 # A run that should take more seconds than this is cut down to one round, or else left out.
 PATIENCE = 15
 # One round aims at the first number of hits. Under the second, a factor of 2 is not measured.
@@ -53,7 +53,7 @@ class Case:
         degree = int(np.flatnonzero(violation_distribution(geometry))[0])
         if (hits := shots[:, witnessing_levels(geometry, degree)].sum()) >= FEW_HITS:
             self.success = hits / shots.sum()
-        self.seconds, self.is_whole = None if other else seconds, not options
+        self.seconds, self.is_whole = self.seconds if other else seconds, not options
         return self
 
     @property
@@ -190,7 +190,8 @@ def _times(cases, instances, quick):
             rows.append([label, f"`{method}`", len(timed), span, spread])
     return section(
         "Time",
-        "`dry_run(...).simulation_seconds` beside the time of the run that follows it. Of the "
+        "`dry_run(...).simulation_seconds` beside the time of the run that follows it. On fake "
+        "devices the paper's methods run a single round, unless the plain call chose them. Of the "
         f"estimates, {_spread(every, 3)}",
         ["simulator", "method", "runs", "time", "estimate / time"],
         rows,
