@@ -23,7 +23,8 @@ SHOTS_TO_POLISH = 128
 _PAIRS_TO_TUNE = 8
 # Once the search is over, no more rounds than this tune, and only while they promise this gain.
 _MOST_TUNING_ROUNDS, _WORTH_TUNING = 8, 0.03
-_USUAL_TUNING_ROUNDS = 4
+# A run that has something to tune takes about so many, if it beats its control by this much.
+_USUAL_TUNING_ROUNDS, _SIGMAS_TO_TUNE = 4, 1.5
 # Unless proven, the best level stands after this many rounds, or after fewer if it keeps recurring.
 _MOST_PATIENCE, _LEAST_PATIENCE, _RECURRING = 6, 2, 30
 
@@ -67,7 +68,7 @@ class TuningPolicy:
             return plan
         tuned = sum(each.plan.purpose == "tune" for each in evidence.rounds)
         spare = min(_MOST_TUNING_ROUNDS - tuned, rounds_left - 1)
-        if spare > 0 and landscape and plan.purpose == "tune":
+        if spare > 0 and landscape and plan.purpose == "tune" and _has_signal(evidence):
             pairs = self.offsets(plan)
             steps = np.unique([plan.variation(pair) or [] for pair in range(pairs)], axis=0)
             # A few hits promise little for one round, but they add up over the spare ones.
@@ -157,3 +158,11 @@ class TuningPolicy:
             predicted = self.method.predicted(geometry, evidence.shares, schedule, fidelity)
             successes.append(predicted[levels].sum())
         return 1 + int(np.argmax(np.array(successes) * _WORTH_A_LAYER >= max(successes)))
+
+
+def _has_signal(evidence: Evidence) -> bool:
+    """Say whether the search has beaten its control so far. Tuning noise would only cost jobs."""
+    levels = witnessing_levels(evidence.geometry, evidence.best)
+    hits = sum(each.amplified[:, levels].sum() for each in evidence.rounds)
+    by_control = sum(each.control[:, levels].sum() for each in evidence.rounds)
+    return bool(hits - by_control > _SIGMAS_TO_TUNE * np.sqrt(hits + by_control))

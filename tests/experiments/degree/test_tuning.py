@@ -14,7 +14,7 @@ from tests.experiments.doubles import quiet, results
 GEOMETRY, DEGREE, PAIRS, SHOTS = geometries.eloily(), 9, 16, 64
 
 
-def tuned(peak, summit, seed, layers=2, max_rounds=20):
+def tuned(peak, summit, seed, layers=2, max_rounds=20, control=0):
     """Return the success of the first and of the last angles, and the number of rounds."""
     policy = TuningPolicy(Qaoa(), lambda *_: 1.0, lambda _: PAIRS, layers, PAIRS * SHOTS)
     ruled, rng, rounds = Qaoa().blind(GEOMETRY, layers), np.random.default_rng(seed), []
@@ -33,7 +33,9 @@ def tuned(peak, summit, seed, layers=2, max_rounds=20):
         levels = np.zeros((PAIRS, GEOMETRY.num_contexts + 1), dtype=int)
         levels[:, DEGREE], levels[:, 20] = hits, SHOTS - hits
         rounds.append(
-            Round(len(rounds), plan, 1, None, levels, 0 * levels, 0, DEGREE, [], changes, True)
+            Round(
+                len(rounds), plan, 1, None, levels, control * levels, 0, DEGREE, [], changes, True
+            )
         )
 
 
@@ -55,6 +57,10 @@ def test_a_far_summit_is_climbed_in_several_moves():
 def test_a_single_layer_has_only_heights():
     first, last, _ = tuned(0.3, [1, 0, -1, 0], seed=0, layers=1)
     assert last > 1.3 * first
+
+
+def test_a_search_that_does_no_better_than_its_control_is_not_tuned_on():
+    assert tuned(0.03, [1, 0, -1, 0], seed=0, control=1)[2] == 2 < tuned(0.03, [1, 0, -1, 0], 0)[2]
 
 
 def test_tuning_leaves_a_round_to_confirm():
