@@ -71,7 +71,7 @@ class GamePlanner(QuestionPlanner[GameCircuits]):
 
     def _comb(self, first: int, second: int) -> Layout | None:
         """Grow Alice's tree from a coupling, with each partner right beside her qubit."""
-        neighbors, mirrored = self._device.adjacency, self._game.bob_gets_contexts
+        neighbors, mirrored = self._device.graph.neighbors, self._game.bob_gets_contexts
         pairs, couplings, taken = [(first, second)], [(first, second)], {first, second}
         for old_alice, old_bob in pairs:
             for alice in neighbors[old_alice]:

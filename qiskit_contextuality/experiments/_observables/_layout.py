@@ -56,7 +56,7 @@ class Layout(NamedTuple):
 
 def shuffled_couplings(device: Device, most: int = 2000) -> Iterable[tuple[int, int]]:
     """Return the device's couplings in both directions, in an order that is always the same."""
-    pairs = sorted(pair for pair in device.couplings if device.adjacency[pair[0]])
+    pairs = sorted(pair for pair in device.couplings if device.graph.neighbors[pair[0]])
     return (pairs[i] for i in islice(np.random.default_rng(0).permutation(len(pairs)), most))
 
 

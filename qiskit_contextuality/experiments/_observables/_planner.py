@@ -160,7 +160,7 @@ class QuestionPlanner(ABC, Generic[Circuits]):
         finalists = []
         for layout in islice(shapes.values(), _SHAPES):
             usage = self._usage(self._sample(self._circuits_on(layout, draft=True)))
-            moves = usage.best_placement(self._device, layout.couplings)
+            moves, _ = usage.best_placement(self._device, layout.couplings)
             placed = layout._replace(qubits=[moves[qubit] for qubit in layout.qubits])
             usage = self._usage(self._sample(self._circuits_on(placed, draft=True)))
             finalists.append((usage.loss(self._device), placed))

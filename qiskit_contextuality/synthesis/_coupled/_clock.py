@@ -8,7 +8,8 @@ from qiskit.circuit import QuantumCircuit
 #: A gate's name and wires.
 Named = tuple[str, Sequence[int]]
 # In Hadamards and Z rotations. Any other gate is taken for a rotation about X.
-_LETTERS = {"h": "h", "x": "", "z": ""} | dict.fromkeys(("p", "rz", "s", "sdg", "t", "tdg"), "z")
+_LETTERS = dict.fromkeys(("p", "u1", "rz", "s", "sdg", "t", "tdg"), "z")
+_LETTERS |= {"h": "h", "x": "", "z": ""}
 
 
 class Clock:
@@ -20,10 +21,8 @@ class Clock:
 
     def __init__(self, pulse: float = 0.5) -> None:
         self._pulse = pulse
-        self._times, self._owed = (
-            defaultdict[Hashable, float](float),
-            defaultdict[Hashable, str](str),
-        )
+        self._times: dict[Hashable, float] = defaultdict(float)
+        self._owed: dict[Hashable, str] = defaultdict(str)
 
     def add(self, name: str, wires: Sequence[Hashable], entanglers: int = 1) -> list[int]:
         """Add a gate, and return the pulses that it brings to each of its first two wires."""

@@ -60,9 +60,8 @@ class Attempt:
             # A circuit without measurements is for an Estimator, which adds them.
             wires = {step.qubits[0] for step in steps} or set(self.places).difference(self.borrowed)
             measured = [place for wire, place in self.places.items() if wire in wires]
-            moves, self.loss = Usage.of_counts(counts, self.depth, measured, device).least_loss(
-                device
-            )
+            usage = Usage.of_counts(counts, self.depth, measured, device)
+            moves, self.loss = usage.best_placement(device)
             self.places = {qubit: moves.get(place, place) for qubit, place in self.places.items()}
         return self.loss
 

@@ -11,8 +11,7 @@ from qiskit.transpiler import PassManager
 from qiskit.transpiler.passes import SabreSwap
 
 from ..._gf2 import mask_of
-from ...synthesis._internal import Graph
-from .._passes._diagonal import DIAGONAL_NAMES
+from ...synthesis._internal import Clock, Graph
 from .._passes._steps import Step, steps_on
 
 _ROUTING_TRIALS = 8
@@ -146,27 +145,21 @@ class RoutedCircuit:
 
     def pulses(self) -> tuple[Counter[tuple[Qubit, ...]], float]:
         """Estimate the device's gates on each wire and pair, and their time in CZ gates."""
-        counts, clock = Counter[tuple[Qubit, ...]](), dict.fromkeys(self.start, 0.0)
-        # Each wire's one-qubit gates since its last CZ: H cancels H, and Z rotations are free.
-        owed, last = dict.fromkeys(self.start, ""), dict[Qubit, Step]()
+        counts, clock, last = Counter[tuple[Qubit, ...]](), Clock(), dict[Qubit, Step]()
         for step in self.steps:
             name, qubits = step.operation.name, step.qubits
-            if len(qubits) == 1 and qubits[0] in owed and name not in ("x", "z"):
-                owed[qubits[0]] += "h" if name == "h" else "z" if name in DIAGONAL_NAMES else "hzh"
+            if len(qubits) == 1:
+                clock.add(name, qubits)
             elif step.joins_qubits:
                 price, before = _price(step.operation), last.get(qubits[0])
                 if before and before is last.get(qubits[1]):
                     # A SWAP shares gates with one on the same pair.
                     price -= 2 * ("swap" in (name, before.operation.name))
-                for qubit, basis in zip(qubits, ("", "h" * (name == "cx")), strict=False):
-                    turns = min((owed[qubit] + basis).replace("hh", "").count("h"), 2) + max(
-                        price - 1, 0
-                    )
-                    counts[qubit,] += turns
-                    clock[qubit], owed[qubit], last[qubit] = clock[qubit] + turns / 2, basis, step
+                for qubit, pulses in zip(qubits, clock.add(name, qubits, price), strict=False):
+                    counts[qubit,] += pulses
+                    last[qubit] = step
                 counts[qubits] += price
-                clock |= dict.fromkeys(qubits, price + max(clock[qubit] for qubit in qubits))
-        return +counts, max(clock.values(), default=0)
+        return +counts, clock.after()
 
 
 def _price(operation: Operation) -> int:

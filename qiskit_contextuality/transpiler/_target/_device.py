@@ -88,11 +88,6 @@ class Device:
         names = set(self.target.operation_names)
         return names >= {"rz", "sx"} and bool(names.intersection(ENTANGLERS))
 
-    @property
-    def adjacency(self) -> list[list[int]]:
-        """The neighbours of each of the target's qubits."""
-        return self.graph.neighbors
-
     @cached_property
     def _worst(self) -> dict[tuple[str, str], float]:
         """The largest error and duration of each operation, among the places where it works."""

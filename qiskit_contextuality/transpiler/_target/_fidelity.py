@@ -70,14 +70,8 @@ class Usage:
 
     def best_placement(
         self, device: Device, also_coupled: Iterable[tuple[int, int]] = ()
-    ) -> dict[int, int]:
-        """Map the qubits in use to those with the same couplings and the least loss."""
-        return self.least_loss(device, also_coupled)[0]
-
-    def least_loss(
-        self, device: Device, also_coupled: Iterable[tuple[int, int]] = ()
     ) -> tuple[dict[int, int], float]:
-        """Return the best placement, and the loss there."""
+        """Return the places with the same couplings where it loses least, and that loss."""
         everywhere, weights = range(device.target.num_qubits), Counter[frozenset[int]]()
         alone = {q: time * device.idle_losses for q, time in sorted(self.idle.items())}
         for (name, place), count in self.operations.items():
