@@ -188,13 +188,17 @@ def _rehearsal(backend, quick):
             (many, *timed(_counts, rehearse, backend, circuits, many, 1)),
         ]
         paces = [seconds / shots for shots, _, seconds in runs]
-        levels = [_mean_level(geometry, search, counts) for _, counts, _ in runs]
+        samples = [_levels(geometry, search, counts) for _, counts, _ in runs]
+        # Two shots say next to nothing of their own spread.
+        spread = np.concatenate(samples).std(ddof=1)
+        levels = [f"{each.mean():.2f} ± {spread / math.sqrt(len(each)):.2f}" for each in samples]
         speed = [*map(duration, paces), f"{paces[0] / paces[1]:,.0f}×"]
         rows.append([name, search.width, layers, f"{few:,} and {many:,}", *speed, *levels])
     return section(
         "The rehearsal beside Aer",
         "One scheduled QAOA circuit under FakeKingston's noise, on all cores, with the kernels "
-        "already compiled. Aer has its default method, and the noise of the qubits in use.",
+        "already compiled. Aer has its default method, and the noise of the qubits in use. Both "
+        "error bars come from the spread of all the shots.",
         [
             *("geometry", "qubits", "layers", "shots", "Aer, a shot", "trajectories, a shot"),
             *("faster by", "mean ℓ, Aer", "mean ℓ, trajectories"),
@@ -207,7 +211,6 @@ def _counts(start, *arguments, **options):
     return start(*arguments, **options).result()[0].join_data().get_counts()
 
 
-def _mean_level(geometry, search, counts):
+def _levels(geometry, search, counts):
     levels = [geometry.num_violated(search.assignment(bits)) for bits in counts]
-    shots = np.repeat(levels, list(counts.values()))
-    return f"{shots.mean():.2f} ± {shots.std(ddof=1) / math.sqrt(len(shots)):.2f}"
+    return np.repeat(levels, list(counts.values()))
