@@ -22,9 +22,8 @@ def test_degree_of_a_file_under_noise(cli):
     found, progress = cli("degree square.txt --backend fake_marrakesh --shots 256 --seed 1 --json")
     assert (found["degree"], found["proven"], found["significant"]) == (1, True, True)
     assert found["success_probability"] > 0.7
-    assert found["amplification"] == pytest.approx(
-        found["success_probability"] / found["control_probability"]
-    )
+    baseline = max(found["control_probability"], found["chance_probability"])
+    assert found["amplification"] == pytest.approx(found["success_probability"] / baseline)
     assert (
         Geometry.read("square.txt").violated_contexts(found["assignment"])
         == found["violated_contexts"]
