@@ -54,6 +54,7 @@ def test_fault_of_a_task_is_not_hidden():
         workers.run([Task(lambda stop: 1 // 0, print)])
 
 
+@pytest.mark.slow
 def test_dask_cluster_that_loses_a_worker():
     distributed = pytest.importorskip("distributed")
     # Six searches come first, and then an enumeration in eight tasks.

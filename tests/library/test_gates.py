@@ -156,6 +156,7 @@ def test_a_power_of_a_gate_without_an_angle_repeats_it(exponent):
     assert PopcountGate(45).power(exponent).definition.size() == abs(exponent)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["plain", "stage", "decomposed"])
 @pytest.mark.parametrize("controls", range(3))
 @pytest.mark.parametrize("make", WITH_ANGLE)

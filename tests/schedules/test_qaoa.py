@@ -78,6 +78,7 @@ def test_blind_angles_beat_chance_where_one_assignment_alone_is_bad(points):
         assert each.log_success(blind_angles(each.geometry, layers)) > each.log_chance
 
 
+@pytest.mark.slow
 def test_blind_angles_never_fall_below_chance_on_instances_that_they_never_saw():
     for each in (Instance(INSTANCES + seed) for seed in range(40, 140)):
         for layers in (1, 2, 4):

@@ -43,6 +43,7 @@ def test_no_device_earns_a_verdict(method):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("low_effort")
 @pytest.mark.parametrize("path", PATHS)
 @pytest.mark.parametrize("method", ["qaoa", "quasi_grover"])

@@ -61,6 +61,7 @@ def test_the_catalogue_on_aer(name, degree, by_chance, method):
     assert "simulated" in found["amplification"]["verdict"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     "geometry",
@@ -82,6 +83,7 @@ def test_odd_instances_on_aer(geometry, method):
     assert witnessed_degree(geometry, data) == all_levels(geometry).min()
 
 
+@pytest.mark.slow
 def test_a_hundred_random_instances(monkeypatch):
     # Designing the confirming round takes most of the time, and a weak one only makes this harder.
     monkeypatch.setattr(QuasiGrover, "strongest", lambda *_: Schedule([0.3]))

@@ -11,6 +11,7 @@ from tests.geometry.oracles import random_geometry
 from tests.support import all_levels
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [{"schedule": Schedule([0.96])}, {"method": "qaoa", "max_rounds": 2}],
@@ -30,6 +31,7 @@ def test_junk_is_significant_no_more_often_than_the_level(options):
     assert sum(p < 0.2 for p in p_values) <= 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ones", [0.5, 0.0, 0.2])
 @pytest.mark.usefixtures("low_effort")
 def test_junk_earns_no_confidence_and_no_false_degree(ones):

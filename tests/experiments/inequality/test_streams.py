@@ -152,6 +152,7 @@ def test_the_p_value_holds_where_a_rare_shot_fails_throughout(shots):
     assert p_values[0] <= 2 * chances[0] * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stream", [1, 18])
 def test_error_bars_cover_the_true_values_at_their_rate(guadalupe, stream):
     experiment = inequality(GRID, [1, 2, 3], stream=stream, disturbance=True, shots=108)
@@ -174,6 +175,7 @@ def test_error_bars_cover_the_true_values_at_their_rate(guadalupe, stream):
     assert np.mean(deviations < 2, axis=0) == pytest.approx([0.954] * 3, abs=0.035)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["grid", "doily", "eloily"])
 def test_chi_beats_the_corrected_bound_under_device_noise(kingston, name):
     geometry = geometries.from_name(name)

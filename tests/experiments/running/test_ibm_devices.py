@@ -66,6 +66,7 @@ def decoupling(mode):
     return lambda backend: SamplerV2(mode(backend), {"dynamical_decoupling": {"enable": True}})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("uncalibrated", [1, 14], ids=["in use", "unused"])
 @pytest.mark.parametrize(
     ("make", "sampler", "options", "ours"),

@@ -70,6 +70,7 @@ def interrupt(data):
 needs_signals = pytest.mark.skipif(os.name != "posix", reason="sends a signal")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("error", [outage, refusal])
 @pytest.mark.parametrize("round_index", [0, 1])
 @pytest.mark.parametrize("call", ["usage", "backend_status", "submit", "reply", "poll", "download"])

@@ -37,6 +37,7 @@ def experiment(geometry=GRID, **options):
     return quiet(ContextualityDegreeExperiment(geometry, **{"seed": 1} | options))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [
@@ -224,6 +225,7 @@ def test_the_dry_run_predicts_the_rehearsal(kingston):
     assert estimate.predicted == pytest.approx(0.95, abs=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "geometry",
     [GRID, geometries.doily(), *(random_geometry(7, 11, seed) for seed in range(3))],

@@ -34,6 +34,7 @@ def random_rows(draw):
     return [[word[used[0] : used[-1] + 1] for word in row] for row in rows]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS | DUMPS)
 @settings(max_examples=4)
 @given(rows=random_rows())

@@ -88,6 +88,7 @@ def test_measured_parities_decode_to_the_written_bits(geometry, graph, betas, da
     np.testing.assert_allclose(np.bincount(written, raw, len(raw)), expected, atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["quasi_grover", "grover", "qaoa"])
 @pytest.mark.parametrize(
     "geometry",
