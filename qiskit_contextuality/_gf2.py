@@ -51,7 +51,8 @@ def walsh_hadamard(values: NDArray) -> None:
 
 def transposed(rows: list[int], width: int) -> list[int]:
     """Return the columns of a matrix whose rows have ``width`` entries."""
-    return [pack(column) for column in unpack_rows(rows, width).T]
+    columns = np.packbits(unpack_rows(rows, width).T, axis=1, bitorder="little")
+    return [int.from_bytes(column.tobytes(), "little") for column in columns]
 
 
 def combine(vectors: list[int], selection: int) -> int:

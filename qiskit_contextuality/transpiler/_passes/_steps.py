@@ -62,11 +62,11 @@ def steps_on(circuit: QuantumCircuit, *operands: Sequence) -> Iterator[Step]:
     """Yield the steps of a circuit on the first of some qubits, and on some classical bits."""
     bits = dict(zip(circuit.qubits, operands[0], strict=False))
     bits |= dict(zip(circuit.clbits, operands[-1], strict=False))
+    place = bits.__getitem__
     if circuit.global_phase != 0:
         yield Step(GlobalPhaseGate(circuit.global_phase), ())
     for each in circuit.data:
-        qubits, clbits = (tuple(bits[bit] for bit in row) for row in (each.qubits, each.clbits))
-        yield Step(each.operation, qubits, clbits)
+        yield Step(each.operation, tuple(map(place, each.qubits)), tuple(map(place, each.clbits)))
 
 
 def unwrapped(steps: Iterable[Step], is_kept: Callable[[str], bool]) -> Iterator[Step]:
