@@ -68,6 +68,7 @@ def test_compiling_is_announced_and_a_damaged_cache_is_passed_over(tmp_path, mon
     assert "NUMBA_CACHE_DIR" in messages()[0]
 
 
+@pytest.mark.slow
 def test_the_command_works_where_nothing_can_be_written(tmp_path):
     package = Path(qiskit_contextuality.__file__).parent
     copy = tmp_path / package.name

@@ -86,6 +86,7 @@ def test_results_are_what_json_prints(command, tmp_path, capsys, verify, no_figu
     assert verify(folder) == ""
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:No signal")
 def test_a_run_at_ibm_that_failed_and_was_resumed(tmp_path, verify, no_figures):
     cloud, path = Cloud(), tmp_path / "run.json"

@@ -63,6 +63,7 @@ def test_cycles_are_counted_as_by_brute_force(seed):
     assert np.sinh(shape[[-3, -1]]) * [field, field**2] == pytest.approx(totals)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [3, 4, 7, 8, 10, 13, 18, 30, 36, 45])
 def test_blind_angles_beat_chance_on_complete_graphs(size):
     each = CompleteGraph(size)

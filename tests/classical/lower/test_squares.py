@@ -83,6 +83,7 @@ def test_the_basis_shrinks_to_fit():
         assert 0 < proof.bound == checked(geometry, proof) <= degree_of(geometry)
 
 
+@pytest.mark.slow
 def test_affine_planes_are_proven_as_one_part_of_a_shuffled_whole():
     union = oracles.disjoint_union(geometries.doily(), geometries.affine_planes(3))
     order = np.random.default_rng(0).permutation(union.num_contexts)

@@ -25,6 +25,7 @@ def found_on(geometry, **options):
     return results(experiment.run(None, LevelSampler()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["quasi_grover", "grover", "qaoa"])
 @pytest.mark.parametrize(
     "geometry", [max_cut(7), geometries.doily(), random_geometry(9, 20, 3, (1, 2, 4))], ids=repr

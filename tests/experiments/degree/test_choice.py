@@ -40,7 +40,10 @@ def first_round_only(path):
     path.write_text(json.dumps(stored))
 
 
-@pytest.mark.parametrize(("geometry", "method"), [(GRID, "quasi_grover"), (DOILY, "qaoa")])
+@pytest.mark.parametrize(
+    ("geometry", "method"),
+    [(GRID, "quasi_grover"), pytest.param(DOILY, "qaoa", marks=pytest.mark.slow)],
+)
 def test_noise_decides_and_every_output_says_so(kingston, geometry, method):
     plain = experiment(geometry, max_rounds=2)
     estimate, data = plain.dry_run(kingston), plain.run(kingston, Dead())

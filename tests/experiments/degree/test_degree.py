@@ -44,8 +44,8 @@ def witnessed_degree(geometry, data):
         ("triangle", 1, 0.75),
         ("grid", 1, 0.375),
         ("pentagram", 1, 0.3125),
-        ("two-spread", 1, 0.039),
-        ("doily", 3, 0.039),
+        pytest.param("two-spread", 1, 0.039, marks=pytest.mark.slow),
+        pytest.param("doily", 3, 0.039, marks=pytest.mark.slow),
     ],
 )
 def test_the_catalogue_on_aer(name, degree, by_chance, method):
@@ -97,6 +97,7 @@ def test_a_hundred_random_instances(monkeypatch):
     assert wrong <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_numbering_the_points_differently_changes_nothing(seed):
     geometry = random_geometry(16, 45, seed)
@@ -119,6 +120,7 @@ def test_the_eloily_is_found_blind_and_amplified(method):
     assert "never reached it" in found["amplification"]["verdict"]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("low_effort")
 def test_a_costly_simulation_with_its_shorter_controls(monkeypatch):
     # Any simulation is now too costly for a second pair of circuits.
@@ -219,6 +221,7 @@ def test_it_is_a_qiskit_experiment_with_two_figures():
     assert not results(experiment.run(analysis=None))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("device", ["kingston", "marrakesh"])
 def test_the_grid_under_device_noise_with_idle_noise(request, device):
     data = search(GRID, request.getfixturevalue(device))
@@ -226,6 +229,7 @@ def test_the_grid_under_device_noise_with_idle_noise(request, device):
     assert results(data)["amplification"]["significant"]
 
 
+@pytest.mark.slow
 def test_grover_is_significant_under_device_noise(kingston):
     found = results(search(GRID, kingston, method="grover", shots=256, max_rounds=1))
     assert found["amplification"]["significant"]

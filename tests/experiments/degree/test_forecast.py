@@ -19,6 +19,7 @@ def experiment(geometry, **options):
     return quiet(ContextualityDegreeExperiment(geometry, seed=1, **options))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("geometry", "options", "noisy"),
     [

@@ -42,6 +42,7 @@ def test_the_catalogue_on_aer(name):
     assert found["success_probability"]["value"].n > 0.7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 2, 5])
 def test_random_instances(seed):
     geometry = random_geometry(11 + seed, 20 + 6 * seed, seed, sizes=(2, 3, 4, 5))
@@ -49,6 +50,7 @@ def test_random_instances(seed):
     assert geometry.num_violated(degree["assignment"]) == brute_force_degree(geometry)
 
 
+@pytest.mark.slow
 def test_the_eloily_without_noise():
     data = finished(qaoa(geometries.eloily(), queries=8), None, LevelSampler())
     found = results(data)
@@ -58,6 +60,7 @@ def test_the_eloily_without_noise():
     assert "only known to be at least" in found["amplification"]["verdict"]
 
 
+@pytest.mark.slow
 def test_the_doily_under_noise_is_tuned_and_rehearsed_by_trajectories(kingston, monkeypatch):
     jobs, run = [], TrajectorySampler.run
     monkeypatch.setattr(TrajectorySampler, "run", lambda *a, **k: jobs.append(1) or run(*a, **k))
@@ -173,6 +176,7 @@ def test_the_first_figure_shades_the_levels_that_count():
     assert "counts as success" in axes.get_legend_handles_labels()[1]
 
 
+@pytest.mark.slow
 def test_the_command_line(capsys, tmp_path):
     UNPROVABLE.write(file := tmp_path / "random.json")
     assert main(["degree", str(file), "--method=qaoa", "--backend=levels", "--seed=1"]) == 0

@@ -82,6 +82,7 @@ def test_without_noise_every_question_is_asked_and_won(geometry, game):
     assert asked == dict.fromkeys(expected, 8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "game"), [("eloily", "line_line"), ("W(5,2)", "point_line")])
 def test_the_larger_geometries_are_won(name, game):
     data = play(geometries.from_name(name), game, shots=4).run(AerSimulator())
@@ -175,6 +176,7 @@ def test_no_stuck_output_beats_the_bound(geometry, game):
         assert not violation.extra["significant"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", GAMES)
 @pytest.mark.parametrize("device", BROKEN)
 def test_no_broken_device_earns_a_verdict(guadalupe, device, game):
@@ -190,6 +192,7 @@ def test_pairs_that_are_only_classically_correlated_do_not_beat_it():
     assert 0.5 < found["win_rate"]["value"].n < 17 / 18
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("geometry", "game", "bound"),
     [(GRID, "point_line", "17/18"), (DOILY, "point_line", "14/15"), (GRID, "line_line", "8/9")],

@@ -46,6 +46,7 @@ def test_ideal_chi_is_l_in_any_state(name, bound, where):
     assert 5 < found["violation"]["value"] < np.inf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [None, FakeBrisbane, FakeCairoV2, without_reset])
 def test_each_bit_reads_its_own_observable(make):
     pentagram, state = geometries.pentagram(), scrambled(3, 3)
@@ -97,7 +98,7 @@ def test_the_transpiler_cannot_merge_the_measurements():
         assert optimized.count_ops()["cx"] == circuit.count_ops()["cx"]
 
 
-@pytest.mark.parametrize("name", ["grid", "doily", "eloily"])
+@pytest.mark.parametrize("name", ["grid", "doily", pytest.param("eloily", marks=pytest.mark.slow)])
 def test_violation_under_device_noise(kingston, name):
     geometry = geometries.from_name(name)
     experiment = ContextualityInequalityExperiment(geometry, seed=1, shots=128)
@@ -130,6 +131,7 @@ def test_a_stabilizer_simulator_with_thousands_of_qubits():
     assert results(inequality().run(AerSimulator(method="stabilizer")))["chi"]["value"].n == 6
 
 
+@pytest.mark.slow
 def test_the_runtime_decouples_the_test_but_cannot_twirl_it(kingston):
     sampler = SamplerV2(kingston, {"twirling": {"enable_gates": True}})
     experiment = inequality(shots=128, dynamical_decoupling=True)

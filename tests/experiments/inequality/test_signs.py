@@ -56,6 +56,7 @@ def test_a_stuck_device_gives_zero(geometry, options):
         assert found["chi"]["value"].n == pytest.approx(0, abs=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stream", [1, 5])
 @pytest.mark.parametrize("device", BROKEN)
 def test_no_broken_device_earns_a_verdict(guadalupe, device, stream):

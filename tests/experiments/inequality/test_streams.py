@@ -217,6 +217,7 @@ def test_few_long_shots_cannot_rule_out_luck():
     assert "too few" in violation["verdict"]
 
 
+@pytest.mark.slow
 def test_a_streamed_run_keeps_to_its_budget_and_resumes(path):
     cloud, experiment = Cloud(), inequality(stream=6, disturbance=True, shots=48, checkpoint=path)
     estimate = experiment.dry_run(cloud.backend, max_circuits=5)

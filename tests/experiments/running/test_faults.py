@@ -150,6 +150,7 @@ data = experiment.run(AerSimulator())
 """
 
 
+@pytest.mark.slow
 def test_a_killed_process_resumes(path):
     assert in_new_process(CHILD + "data.block_for_results()", path).returncode == 9
     before = json.loads(path.read_text())
@@ -160,6 +161,7 @@ def test_a_killed_process_resumes(path):
     assert rounds_of(data) == [0, 1]
 
 
+@pytest.mark.slow
 def test_a_script_that_dies_submits_nothing_more(path):
     assert in_new_process(CHILD + "raise KeyboardInterrupt", path).returncode != 9
     assert json.loads(path.read_text())["metadata"]["stop_reason"] == "interrupted"

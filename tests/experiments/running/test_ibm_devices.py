@@ -101,6 +101,7 @@ def test_a_composite_is_decoupled_as_its_parts_ask(decouple):
     assert active_qubits(*received(cloud)) == set(QUBITS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("snapshot", "operations"),
     [

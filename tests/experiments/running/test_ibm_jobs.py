@@ -88,6 +88,7 @@ def test_a_failure_at_every_call_in_every_round(cloud, path, call, round_index, 
     assert_all_is_kept(search(cloud, path), cloud, 8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("error", [outage, refusal])
 @pytest.mark.parametrize("call", ["list", "poll", "download"])
 def test_a_failure_at_every_call_of_a_resumed_run(cloud, path, call, error):
@@ -99,6 +100,7 @@ def test_a_failure_at_every_call_of_a_resumed_run(cloud, path, call, error):
     assert_all_is_kept(search(cloud, path), cloud, 8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("call", ["poll", "download"])
 @pytest.mark.parametrize("error", [outage, lambda: refusal(429), lambda: refusal(502), OSError])
 def test_a_long_outage_is_sat_out_with_longer_and_longer_pauses(cloud, caplog, call, error):
@@ -339,6 +341,7 @@ def forget_the_instance(path):
     path.write_text(json.dumps(stored))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("known", ["id", "tag", "tag of an earlier release"])
 @pytest.mark.parametrize("instance", INSTANCES, ids=["other is active", "other has the backend"])
 def test_a_job_is_found_in_the_instance_that_it_went_to(cloud, path, known, instance):

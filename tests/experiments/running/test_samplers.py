@@ -67,6 +67,7 @@ def test_shots_and_seed_hold_on_every_sampler(make):
     assert run(1) == run(1) != run(2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [AerSampler, StatevectorSampler, LevelSampler])
 def test_a_seeded_sampler_is_repeatable_but_not_the_same_in_each_round(make):
     first, second = (
@@ -86,6 +87,7 @@ def test_an_unknown_sampler_alone_gets_narrow_circuits():
     assert results(experiment(shots=64).run(sampler=Wrapping()))["amplification"]["significant"]
 
 
+@pytest.mark.slow
 def test_a_sampler_without_a_backend_gets_circuits_for_the_one_given(kingston):
     data = experiment(shots=64).run(kingston, StatevectorSampler())
     assert results(data)["success_probability"]["value"].n > 0.98
@@ -96,6 +98,7 @@ def test_a_sampler_without_a_backend_gets_circuits_for_the_one_given(kingston):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", [lambda backend: backend, Batch])
 def test_the_runtime_sampler_on_a_large_fake_backend(marrakesh, mode):
     sampler = SamplerV2(mode(marrakesh))
@@ -125,6 +128,7 @@ def test_the_users_runtime_options_are_used_and_never_changed(monkeypatch):
         pinned.run(sampler=sampler, max_shots=8 * 64 - 1)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:No signal")
 def test_the_runtime_twirls_and_decouples_our_circuits():
     pinned = experiment(
@@ -144,6 +148,7 @@ def test_a_closed_session_gets_nothing():
     assert not data.job_ids
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "options"),
     [
@@ -249,6 +254,7 @@ def test_half_of_a_symmetric_space_gives_the_success_of_the_whole(kingston, geom
     )
 
 
+@pytest.mark.slow
 def test_noise_keeps_the_queries_few(kingston):
     def queries(backend):
         search = experiment(geometries.two_spread(), method="quasi_grover")

@@ -38,6 +38,7 @@ def bell():
     return circuit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "clone",
     [

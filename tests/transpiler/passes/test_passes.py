@@ -65,6 +65,7 @@ def tangles(draw, width=7, depth=2):
     return circuit
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(tangles(), st.integers(0, 5))
 def test_no_pass_changes_the_state(tangle, busy):

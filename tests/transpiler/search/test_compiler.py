@@ -69,6 +69,7 @@ def check(geometry, backend, schedule=None, threshold=None, **options):
     return search
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search", [{"schedule": TWO_QUERIES}, {"threshold": 1}], ids=list)
 @pytest.mark.parametrize(
     "make",
@@ -154,6 +155,7 @@ def test_fractional_target_without_room_for_an_ancilla():
     assert check(GRID, FakeFractionalBackend(), TWO_QUERIES).width == 5
 
 
+@pytest.mark.slow
 @given(small_geometries(7, 10), st.lists(st.tuples(angles, angles), max_size=3), st.integers(0, 4))
 def test_random_phase_searches(geometry, queries, ancillas):
     schedule = Schedule([beta for beta, _ in queries], [phase for _, phase in queries])
@@ -180,8 +182,12 @@ def test_a_wide_diffusion_on_a_line_with_two_ancillas():
         ("two-spread", "kingston", {"schedule": schedules.fixed_beta(10, 4)}, 320, 280),
         ("doily", "kingston", {"schedule": schedules.fixed_beta(15, 7)}, 693, 675),
         ("doily", "kingston", {"threshold": 3, "queries": 1}, 780, 635),
-        ("doily", "kingston", {"threshold": 3, "queries": 3}, 2150, 1865),
-        ("eloily", "kingston", {"method": "qaoa", "queries": 3}, 410, 765),
+        pytest.param(
+            "doily", "kingston", {"threshold": 3, "queries": 3}, 2150, 1865, marks=pytest.mark.slow
+        ),
+        pytest.param(
+            "eloily", "kingston", {"method": "qaoa", "queries": 3}, 410, 765, marks=pytest.mark.slow
+        ),
     ],
 )
 def test_cost_on_heavy_hex(request, name, device, search, depth, gates):

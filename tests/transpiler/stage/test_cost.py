@@ -34,6 +34,7 @@ def test_one_oracle(name, gates, depth, kingston):
     assert len(active_qubits(compiled)) == circuit.num_qubits
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("circuit", "gates"),
     [

@@ -154,6 +154,7 @@ def test_a_search_gives_the_same_state_from_fewer_qubits(geometry, data, couplin
     assert_same(staged(circuit, couplings, data.draw(st.sampled_from([0, 1, 1]))), circuit)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(circuits(), circuits(), st.sampled_from(["measure", "if", "loop", "reset"]))
 def test_with_measurements_in_the_middle_and_control_flow(first, second, between):
