@@ -11,17 +11,31 @@ logging.basicConfig(level=logging.WARNING)
 
 project = "qiskit-contextuality"
 release = __version__
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = [
+    "matplotlib.sphinxext.plot_directive",
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+]
 exclude_patterns = ["_build", "jupyter_execute"]
 html_theme = "furo"
 html_show_copyright = False
 
 autodoc_member_order = "bysource"
 autodoc_typehints = "signature"
+myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "force"
 nb_execution_raise_on_error = True
 nb_execution_timeout = 600
+
+# The scripts in docs/figures draw the manual's figures from the product, in every build.
+plot_basedir = str(Path(__file__).parent)
+plot_formats = ["svg"]
+plot_html_show_formats = False
+plot_html_show_source_link = False
+plot_rcparams = {"savefig.bbox": "tight"}
+plot_apply_rcparams = True
 
 # Sphinx reads only below this folder, and the notebooks live beside it.
 _HERE = Path(__file__).parent
