@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any
 
 MOVED = {
+    "experiments._running._submitted.SubmittedCircuits": "_execution._internal.SubmittedCircuits",
     "experiments._rounds.Plan": "experiments._degree._rounds.Plan",
     "geometry._elimination.Elimination": "geometry._algebra._elimination.Elimination",
     "geometry._gf2.Span": "_gf2.Span",
@@ -29,8 +30,8 @@ class _FormerModules:
     """The last of Python's importers, which is asked only for modules that no other has."""
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        is_former = any(_PREFIX + old.rpartition(".")[0] == name for old in MOVED)
-        return ModuleSpec(name, self) if is_former else None  # type: ignore[arg-type]
+        is_former = any((_PREFIX + old).startswith(f"{name}.") for old in MOVED)
+        return ModuleSpec(name, self, is_package=True) if is_former else None  # type: ignore
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
@@ -14,8 +13,6 @@ from ._outputs import INTERRUPTED, add_output_arguments, save_outputs
 from ._printing import print_report
 
 if TYPE_CHECKING:
-    from .._reports import Rows
-    from ..experiments import Estimate
     from ..experiments._internal import SampledExperiment
 
 
@@ -43,7 +40,7 @@ def run_experiment(experiment: SampledExperiment, args: Namespace) -> int:
     from qiskit.providers import JobStatus
 
     from .._reports import geometry_row
-    from ..experiments._internal import summarize
+    from ..experiments._internal import estimate_rows, summarize
     from ..primitives import LevelSampler
 
     where = (
@@ -55,7 +52,7 @@ def run_experiment(experiment: SampledExperiment, args: Namespace) -> int:
             # The row of the QPU time says the same.
             warnings.filterwarnings("ignore", "With stream=")
             estimate = experiment.dry_run(*where)
-        print_report(args.json, asdict(estimate), [heading, *_estimate_rows(estimate)])
+        print_report(args.json, asdict(estimate), [heading, *estimate_rows(estimate)])
         return 0
     experiment.analysis.set_options(plot=args.plot is not None)
     data = experiment.run(*where)
@@ -70,31 +67,3 @@ def run_experiment(experiment: SampledExperiment, args: Namespace) -> int:
     print_report(args.json, fields, [heading, *rows])
     save_outputs(args, data)
     return status
-
-
-def _estimate_rows(estimate: Estimate) -> Rows:
-    from ..experiments._internal import in_words
-
-    signal = "a signal is expected" if estimate.signal_expected else "NO signal is expected"
-    outlook = f" against {estimate.baseline:.3g}: {signal}"
-    if math.isnan(estimate.baseline):
-        outlook = ", with no classical bound that it could beat"
-    time = f"about {estimate.qpu_seconds:.0f} s for all of them, on a real device"
-    if estimate.streamed_qpu_seconds < estimate.qpu_seconds:
-        time += f", or {estimate.streamed_qpu_seconds:.0f} s in streams (try --stream 100)"
-    method = [("Method", f"{estimate.method}: {estimate.method_reason}")] if estimate.method else []
-    simulation = []
-    if not math.isnan(estimate.simulation_seconds):
-        simulation = [("Simulation", f"{in_words(estimate.simulation_seconds)} on this computer")]
-    return [
-        *method,
-        ("At most", f"{estimate.max_jobs:,} job(s) and {estimate.max_shots:,} shots"),
-        ("QPU time", time),
-        *simulation,
-        (
-            "Circuit",
-            f"{estimate.width} qubits, depth {estimate.depth:,}, {estimate.num_two_qubit_gates:,} "
-            f"two-qubit gates, estimated fidelity {estimate.estimated_fidelity:.2g}",
-        ),
-        ("Predicted", f"{estimate.predicted:.3g}{outlook}"),
-    ]

@@ -1,8 +1,11 @@
 """The experiments, their analyses, and what a run or a dry run returns."""
 
+from .._reports import KINDS, Kind
+from ._data import ContextualityData
 from ._degree._analysis import ContextualityDegreeAnalysis
 from ._degree._experiment import ContextualityDegreeExperiment
 from ._degree._summary import degree_summary
+from ._estimate import Estimate
 from ._game._analysis import ContextualityGameAnalysis
 from ._game._experiment import ContextualityGameExperiment
 from ._game._summary import game_summary
@@ -10,9 +13,6 @@ from ._inequality._analysis import ContextualityInequalityAnalysis
 from ._inequality._experiment import ContextualityInequalityExperiment
 from ._inequality._summary import inequality_summary
 from ._premises import degree_premise, game_premise, inequality_premise
-from ._running._data import ContextualityData
-from ._running._estimate import Estimate
-from ._running._summary import KINDS, Kind
 
 __all__ = [
     "ContextualityData",

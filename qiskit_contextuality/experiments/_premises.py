@@ -3,10 +3,10 @@
 from fractions import Fraction
 from typing import Any
 
+from .._reports import Premise
 from ..geometry import Geometry
 from ..geometry._internal import system_of
 from ._game._rules import GAMES, Bound
-from ._running._summary import Premise
 
 
 def degree_premise(geometry: Geometry, metadata: dict[str, Any]) -> Premise:

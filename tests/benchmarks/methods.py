@@ -15,9 +15,9 @@ from qiskit_contextuality import (
     Schedule,
     geometries,
 )
+from qiskit_contextuality._execution._internal import scheduled
 from qiskit_contextuality.classical import violation_distribution
-from qiskit_contextuality.experiments._running._rehearsal import noisy_simulator, rehearse
-from qiskit_contextuality.experiments._running._timing import scheduled
+from qiskit_contextuality.primitives._internal import noisy_simulator, rehearse
 from qiskit_contextuality.schedules._evolution import normalized, target_levels
 from qiskit_contextuality.schedules._optimizer import greedy_payoffs
 from qiskit_contextuality.transpiler import compile_search

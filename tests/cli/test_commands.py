@@ -7,8 +7,8 @@ import qiskit_ibm_runtime
 from qiskit_ibm_runtime.accounts import AccountNotFoundError
 
 from qiskit_contextuality import Geometry, geometries
+from qiskit_contextuality._execution._internal import CircuitRunner
 from qiskit_contextuality.classical import verify_certificate
-from qiskit_contextuality.experiments._running._submission import Submitter
 
 SQUARE = "XI,IX,XX\nIZ,ZI,ZZ\nXZ,ZX,YY\nXI,IZ,XZ\nIX,ZI,ZX\nXX,ZZ,YY\n"
 
@@ -49,13 +49,13 @@ def test_an_unproven_degree_says_so_and_bounds_come_from_the_lower_bound(cli):
 
 
 def test_dry_run_submits_nothing(cli, monkeypatch):
-    monkeypatch.setattr(Submitter, "submit", None)
+    monkeypatch.setattr(CircuitRunner, "submit", None)
     assert cli("degree grid --dry-run --max-rounds 3 --json")[0]["max_shots"] == 3 * 2048
     assert "6,144 shots" in cli("inequality grid --dry-run --backend fake_manila")[0]
 
 
 def test_a_failed_run_prints_its_rounds_and_resumes(cli, monkeypatch):
-    submit = Submitter.submit
+    submit = CircuitRunner.submit
 
     def once(self, circuits, *args):
         if circuits[0].metadata["round"]:
@@ -63,7 +63,7 @@ def test_a_failed_run_prints_its_rounds_and_resumes(cli, monkeypatch):
         return submit(self, circuits, *args)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Submitter, "submit", once)
+        patch.setattr(CircuitRunner, "submit", once)
         found, err = cli("degree grid --checkpoint run.json --json", status=1)
     assert found["degree"] == 1
     assert "the queue is down" in err

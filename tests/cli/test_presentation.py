@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qiskit_contextuality import _progress, classical, geometries
+from qiskit_contextuality._execution._internal import CircuitRunner
 from qiskit_contextuality._reports import bounds_report, upper_bound
 from qiskit_contextuality.cli import _inputs
-from qiskit_contextuality.experiments._running._submission import Submitter
 
 
 @given(st.fractions(0, 1, max_denominator=10**12))
@@ -88,7 +88,7 @@ def test_plot_saves_every_figure(cli, tmp_path, line, files):
     ],
 )
 def test_a_plot_that_would_fail_is_refused_before_the_work(cli, monkeypatch, line, message):
-    monkeypatch.setattr(Submitter, "submit", None)
+    monkeypatch.setattr(CircuitRunner, "submit", None)
     monkeypatch.setattr(classical, "solve_degree", None)
     assert message in cli(line, status=2)[1]
 

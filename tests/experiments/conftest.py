@@ -3,7 +3,7 @@ import socket
 import pytest
 from qiskit_ibm_runtime.fake_provider import FakeGuadalupeV2
 
-from qiskit_contextuality.experiments._running import _patience
+from qiskit_contextuality._execution import _patience
 from qiskit_contextuality.transpiler._search import _compiler
 
 _TEMPLATES = {}

@@ -7,7 +7,7 @@ from qiskit.providers import BackendV2, JobStatus, Options
 from qiskit.transpiler import Target
 from qiskit_aer import AerSimulator
 
-from qiskit_contextuality.experiments._running._providers import reuses_measured_qubits
+from qiskit_contextuality.primitives._internal import reuses_measured_qubits
 
 GATES = ["cx", "rz", "sx", "x", "measure"]
 

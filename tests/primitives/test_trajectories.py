@@ -18,7 +18,7 @@ from qiskit_aer.primitives import SamplerV2
 from scipy.stats import chi2, chi2_contingency
 
 from qiskit_contextuality import Schedule, _progress, geometries
-from qiskit_contextuality.experiments._running._timing import scheduled
+from qiskit_contextuality._execution._internal import scheduled
 from qiskit_contextuality.primitives._internal import TrajectorySampler
 from qiskit_contextuality.primitives._rotations._sampling import Rotation, sample_rotations
 from qiskit_contextuality.transpiler import compile_search

@@ -17,10 +17,11 @@ from qiskit_contextuality import (
     LevelSampler,
     geometries,
 )
+from qiskit_contextuality._execution import _submitted
+from qiskit_contextuality._reports import _experiment_report as _report
 from qiskit_contextuality._reports import _folder
 from qiskit_contextuality.cli import main
 from qiskit_contextuality.experiments import ContextualityData
-from qiskit_contextuality.experiments._running import _report, _submitted
 from tests.experiments.doubles import quiet
 from tests.experiments.ibm_cloud import Cloud
 

@@ -6,7 +6,7 @@ from typing import Any
 from qiskit_experiments.framework import AnalysisResultData, BaseAnalysis, ExperimentData, Options
 from uncertainties import ufloat
 
-from .._running._data import stored_geometry
+from .._data import stored_geometry
 from ._chance import chance_of
 from ._evidence import Evidence
 from ._figures import plot_bounds, plot_levels

@@ -2,8 +2,7 @@
 
 import math
 
-from .._running._limits import check_round
-from .._running._submission import Submitter
+from ..._execution._internal import CircuitRunner, check_round
 
 OFFSETS = 16
 
@@ -17,15 +16,15 @@ class Budget:
     """
 
     def __init__(
-        self, submitter: Submitter, shots: int, max_rounds: int, max_shots: int | None
+        self, runner: CircuitRunner, shots: int, max_rounds: int, max_shots: int | None
     ) -> None:
-        self._submitter, self.max_rounds, self._max_shots = submitter, max_rounds, max_shots
+        self._runner, self.max_rounds, self._max_shots = runner, max_rounds, max_shots
         if max_shots is not None:
             shots = min(shots, max_shots // (2 * min(max_rounds, 2)))
-        check_round(2 * -(-shots // submitter.max_shots_per_circuit), 2 * shots)
+        check_round(2 * -(-shots // runner.max_shots_per_circuit), 2 * shots)
         self.shots = shots
         splits = [self.split(offsets) for offsets in range(1, OFFSETS + 1) if shots]
-        self.round_cost = max((2 * n * submitter.billed(each) for n, each in splits), default=0)
+        self.round_cost = max((2 * n * runner.billed_shots(each) for n, each in splits), default=0)
         if not 0 < self.round_cost <= (max_shots or math.inf):
             raise ValueError(
                 f"max_shots={max_shots} does not pay for a search and its control, with any "
@@ -38,13 +37,13 @@ class Budget:
     def jobs_per_round(self, duration: float) -> int:
         """Return the most jobs that a round takes, if its circuits last so many seconds."""
         return max(
-            math.ceil(2 * pairs / self._submitter.circuits_per_job(each, 2, duration))
+            math.ceil(2 * pairs / self._runner.circuits_per_job(each, 2, duration))
             for pairs, each in self._splits
         )
 
     def split(self, offsets: int) -> tuple[int, int]:
         """Return pairs of circuits and shots for each, that use up the round's shots if any do."""
-        limit = self._submitter.max_shots_per_circuit
+        limit = self._runner.max_shots_per_circuit
         fewest = math.ceil(self.shots / limit)
         most = min(max(offsets, fewest), self.shots)
         choices = range(most, max(most // 2, fewest - 1), -1)

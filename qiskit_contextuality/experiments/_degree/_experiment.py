@@ -11,6 +11,7 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.primitives import BaseSamplerV2
 from qiskit.providers import BackendV2, Options
 
+from ..._execution._internal import Batch, CircuitRunner, RunState, runner_for
 from ..._methods import chosen_method
 from ...classical._internal import cheap_lower_bound
 from ...geometry import Geometry
@@ -19,10 +20,7 @@ from ...primitives import LevelSampler
 from ...primitives._internal import check_samplable
 from ...schedules import Schedule
 from ...transpiler._internal import Compiler, check_size, is_ideal_simulator
-from .._running._base import SampledExperiment
-from .._running._checkpoint import RunState
-from .._running._run import Batch
-from .._running._submission import Submitter
+from .._base import SampledExperiment
 from ._analysis import ContextualityDegreeAnalysis
 from ._choice import Choice, without_noise
 from ._planner import DegreePlanner
@@ -138,13 +136,13 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
             Pairs of a search and its control. Their method is the one that a run on the
             experiment's backend would take, or else one without noise.
         """
-        submitter = Submitter(None, LevelSampler(), self.experiment_options)
-        choice = self._choice(submitter)
-        if self._method is None and (own := self._own_submitter()) is not None:
+        runner = runner_for(None, LevelSampler(), self.experiment_options)
+        choice = self._choice(runner)
+        if self._method is None and (own := self._own_runner()) is not None:
             # Only a run refuses a backend that is too small.
             with suppress(ValueError):
                 choice = self._planner(own, to_run=False).choice
-        planner = self._planner(submitter, to_run=False, choice=choice)
+        planner = self._planner(runner, to_run=False, choice=choice)
         batch = planner.next_batch(RunState({"seed": 0}))
         assert isinstance(batch, Batch)
         return [self._padded(circuit) for circuit in batch.circuits]
@@ -170,14 +168,14 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
 
     def _prepared(
         self, backend: BackendV2 | None, sampler: BaseSamplerV2 | None, options: dict[str, Any]
-    ) -> tuple[SampledExperiment, Submitter]:
-        experiment, submitter = super()._prepared(backend, sampler, options)
+    ) -> tuple[SampledExperiment, CircuitRunner]:
+        experiment, runner = super()._prepared(backend, sampler, options)
         assert isinstance(experiment, ContextualityDegreeExperiment)
         if (path := experiment.experiment_options.checkpoint) is not None:
             # What is wrong with the file is said when the run takes it.
             with suppress(OSError, ValueError, KeyError, TypeError):
                 experiment._continue(RunState.load(path).metadata["settings"])  # noqa: SLF001
-        return experiment, submitter
+        return experiment, runner
 
     def _continue(self, settings: dict[str, Any]) -> None:
         """Take from a checkpoint what the user left to us: the method, and blind angles."""
@@ -194,33 +192,33 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
                 self._pinned, schedule=Schedule(stored["betas"], stored["phases"])
             )
 
-    def _choice(self, submitter: Submitter) -> Choice | None:
+    def _choice(self, runner: CircuitRunner) -> Choice | None:
         """Return the method, unless it depends on a device's noise."""
         if self._method is not None:
             return Choice(chosen_method(self._method), self._reason)
-        if submitter.backend is None or is_ideal_simulator(submitter.backend):
-            return without_noise(self.geometry.rank, by_levels=submitter.by_levels)
+        if runner.backend is None or is_ideal_simulator(runner.backend):
+            return without_noise(self.geometry.rank, by_levels=runner.is_level_sampler)
         return None
 
     def _planner(
-        self, submitter: Submitter, *, to_run: bool, choice: Choice | None = None
+        self, runner: CircuitRunner, *, to_run: bool, choice: Choice | None = None
     ) -> DegreePlanner:
-        choice = choice or self._choice(submitter)
+        choice = choice or self._choice(runner)
         # The methods that noise decides between are equally wide.
         method = choice.method if choice else chosen_method(None)
         # With an unknown sampler on a fake backend, max_qubits is the user's word that it can cope.
         unbounded = self.experiment_options.max_qubits is None
-        simulates = submitter.surely_simulates or (unbounded and not submitter.on_hardware)
+        simulates = runner.holds_state_in_memory or (unbounded and not runner.is_remote)
         compiler = Compiler(
             self.geometry,
-            submitter.backend,
-            None if submitter.by_levels else self._chosen_qubits,
+            runner.backend,
+            None if runner.is_level_sampler else self._chosen_qubits,
             self.experiment_options.max_qubits,
             dict(self.transpile_options),
             to_simulate=to_run and simulates,
-            known_sampler=submitter.local,
+            known_sampler=runner.is_local,
         )
-        if not submitter.by_levels:
+        if not runner.is_level_sampler:
             compiler.check(method)
         elif to_run:
             check_samplable(self.geometry, method)
@@ -228,7 +226,7 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
         options, lower_bound = self.experiment_options, _lower_bound(self.geometry)
         return DegreePlanner(
             compiler,
-            submitter,
+            runner,
             options,
             self._shots,
             lower_bound,

@@ -13,13 +13,11 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit.primitives import BaseSamplerV2
 
+from ..._execution._internal import CircuitRunner
 from ...primitives import LevelSampler
-from ...primitives._internal import TrajectorySampler
+from ...primitives._internal import TrajectorySampler, layer_seconds, shot_seconds
 from ...schedules._internal import Floats
-from .._running._estimate import Estimate
-from .._running._simulation_time import layer_seconds, shot_seconds, simulation_seconds
-from .._running._submission import Submitter
-from .._running._timing import can_schedule, scheduled
+from .._estimate import Estimate
 from ._budget import Budget
 from ._chance import exact_shares
 from ._choice import Choice
@@ -73,7 +71,7 @@ class Forecast:
 
     circuits: SearchCircuits
     logical: SearchCircuits
-    submitter: Submitter
+    runner: CircuitRunner
     budget: Budget
     choice: Choice
     policy: Policy | TuningPolicy
@@ -121,8 +119,8 @@ class Forecast:
         pair = [] if self.circuits.noiseless else self.circuits.pairs(plan, shares, 0, 1, rng)
         sampler: BaseSamplerV2
         if TrajectorySampler.suits(pair):
-            target, kept = self.submitter.backend.target, 1.0
-            pair = scheduled(pair, target, decouple=False) if can_schedule(target) else pair
+            target, kept = self.runner.backend.target, 1.0
+            pair = self.runner.as_rehearsed(pair)
             sampler = TrajectorySampler(target, 0, min(_AMPLITUDES, _MOST_TRAJECTORIES << rank))
         else:
             # The search is rehearsed without noise, and keeps what the model leaves of its gain.
@@ -149,14 +147,14 @@ class Forecast:
     @cached_property
     def seconds(self) -> float:
         """The time that a simulation of the run should take, or NaN if it is none."""
-        if not self.submitter.local:
+        if not self.runner.is_local:
             return math.nan
         last, rounds = self._end
         seconds = 0.0 if self.circuits.noiseless else _PER_NOISY_QUBIT * self.blind.geometry.rank
         if rounds > 1:
             first = self.policy.first_plan(self.blind, only=False)
             seconds += (rounds - 1) * self._seconds_of(first)
-        if self.submitter.by_levels and last.method.by_level:
+        if self.runner.is_level_sampler and last.method.by_level:
             seconds += _PER_ASSIGNMENT * 2.0 ** min(self.blind.geometry.rank, 200)
         return float(_PER_RUN + seconds + self._seconds_of(last))
 
@@ -166,7 +164,7 @@ class Forecast:
         by_level = plan.method.by_level
         designed = by_level and by_level.trusts_model and not self.pinned
         planning = _PER_ROUND + (_PER_DESIGNED_QUERY * layers if designed else 0)
-        if self.submitter.by_levels:
+        if self.runner.is_level_sampler:
             seconds = 2 * shot_seconds(shots) + _PER_QUERY * layers
             if not by_level:
                 seconds += _PER_CONTEXT * self.blind.geometry.num_contexts * layers
@@ -178,8 +176,8 @@ class Forecast:
             for angles in (plan.method.angles, plan.method.control_angles)
         )
         # Our own loops take a control qubit by qubit, which costs next to nothing.
-        seconds = simulation_seconds(self.submitter, search, shots, layers=layers)
-        seconds += simulation_seconds(self.submitter, control, shots, layers=0)
+        seconds = self.runner.simulation_seconds(search, shots, layers=layers)
+        seconds += self.runner.simulation_seconds(control, shots, layers=0)
         return planning + pairs * seconds
 
     def estimate(self) -> Estimate:
@@ -192,7 +190,7 @@ class Forecast:
         return Estimate(
             max_jobs=jobs,
             max_shots=shots,
-            qpu_seconds=self.submitter.qpu_seconds(jobs, shots, template.duration),
+            qpu_seconds=self.runner.qpu_seconds(jobs, shots, template.duration),
             width=search.width,
             depth=search.depth,
             num_two_qubit_gates=search.num_two_qubit_gates,

@@ -6,13 +6,10 @@ from functools import cached_property
 import numpy as np
 from qiskit.providers import Options
 
+from ..._execution._internal import Batch, CircuitRunner, RunState
 from ..._methods import Method
 from ...transpiler._internal import Compiler
-from .._running._base import warn_without_signal
-from .._running._checkpoint import RunState
-from .._running._estimate import LONG_SIMULATION, Estimate, warn_if_slow
-from .._running._run import Batch
-from .._running._submission import Submitter
+from .._estimate import LONG_SIMULATION, Estimate, warn_if_slow, warn_without_signal
 from ._budget import Budget
 from ._choice import Choice, under_noise
 from ._circuits import SearchCircuits
@@ -36,7 +33,7 @@ class DegreePlanner:
     def __init__(
         self,
         compiler: Compiler,
-        submitter: Submitter,
+        runner: CircuitRunner,
         options: Options,
         shots: int,
         lower_bound: int,
@@ -45,15 +42,13 @@ class DegreePlanner:
         *,
         to_run: bool,
     ) -> None:
-        self._compiler, self._submitter, self._options = compiler, submitter, options
+        self._compiler, self._runner, self._options = compiler, runner, options
         self._geometry, self._lower_bound = compiler.geometry, lower_bound
         self._given, self._pinned, self._to_run = choice, pinned, to_run
-        self._budget = Budget(
-            submitter, shots, 1 if pinned else options.max_rounds, options.max_shots
-        )
+        self._budget = Budget(runner, shots, 1 if pinned else options.max_rounds, options.max_shots)
         # A pinned round repeats someone's run, so it keeps their angles and their whole space.
         self._circuits = SearchCircuits(
-            compiler, by_levels=submitter.by_levels, may_halve=not pinned, local=submitter.local
+            compiler, by_levels=runner.is_level_sampler, may_halve=not pinned, local=runner.is_local
         )
         self._rounds: list[Round] = []
         self._started = False
@@ -132,7 +127,7 @@ class DegreePlanner:
     def _forecast(self, *, informed: bool) -> Forecast:
         logical = SearchCircuits(self._compiler, by_levels=True, may_halve=False, local=True)
         return Forecast(
-            *(self._circuits, logical, self._submitter, self._budget, self.choice),
+            *(self._circuits, logical, self._runner, self._budget, self.choice),
             *(self._policy, self._pinned, self._blind, informed),
         )
 

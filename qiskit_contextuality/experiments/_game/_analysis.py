@@ -7,9 +7,9 @@ import numpy as np
 from qiskit_experiments.framework import AnalysisResultData, ExperimentData
 from uncertainties import ufloat
 
+from .._data import stored_geometry
 from .._observables._geometry import observed_qubits
 from .._reporting._scores import Answers, Score, ScoreAnalysis, Violation, as_list
-from .._running._data import stored_geometry
 from ._figure import plot_win_rates
 from ._measurement import values_of
 from ._rules import GAMES, Bound

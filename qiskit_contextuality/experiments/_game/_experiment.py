@@ -7,13 +7,13 @@ from typing import Any
 from qiskit.circuit import QuantumCircuit
 from qiskit.providers import BackendV2
 
+from ..._execution._internal import CircuitRunner
 from ...geometry import Geometry
 from ...geometry._internal import checked_geometry
 from ...transpiler._internal import device_for
+from .._base import SampledExperiment
 from .._observables._geometry import check_contextual, observed_qubits
 from .._observables._layout import Layout, check_translation_options
-from .._running._base import SampledExperiment
-from .._running._submission import Submitter
 from ._analysis import ContextualityGameAnalysis
 from ._circuits import GameCircuits
 from ._planner import GamePlanner
@@ -99,18 +99,18 @@ class ContextualityGameExperiment(SampledExperiment, analysis=ContextualityGameA
         bound = GAMES[self._game].bound(self.geometry)
         return {"classical_bound": bound.as_metadata(), "settings": {"game": self._game}}
 
-    def _stored_metadata(self, submitter: Submitter | None) -> dict[str, Any]:
-        dropped = submitter is not None and not submitter.habits.keeps_barriers
-        return super()._stored_metadata(submitter) | {"barriers_dropped": dropped}
+    def _stored_metadata(self, runner: CircuitRunner | None) -> dict[str, Any]:
+        dropped = runner is not None and not runner.capabilities.keeps_barriers
+        return super()._stored_metadata(runner) | {"barriers_dropped": dropped}
 
-    def _planner(self, submitter: Submitter, *, to_run: bool) -> GamePlanner:
+    def _planner(self, runner: CircuitRunner, *, to_run: bool) -> GamePlanner:
         check_translation_options(self.transpile_options)
         return GamePlanner(
             self.geometry,
             GAMES[self._game],
             dict(self.transpile_options),
-            device_for(submitter.backend, self._chosen_qubits),
-            submitter,
+            device_for(runner.backend, self._chosen_qubits),
+            runner,
             self.experiment_options,
             self._shots,
         )

@@ -9,12 +9,12 @@ from typing import Any
 from qiskit.circuit import QuantumCircuit
 from qiskit.providers import Options
 
+from ..._execution._internal import CircuitRunner
 from ...geometry import Geometry
 from ...transpiler._internal import Device
 from .._observables._geometry import observed_qubits
 from .._observables._layout import Layout, grown, members, shuffled_couplings
 from .._observables._planner import Outlook, QuestionPlanner
-from .._running._submission import Submitter
 from ._circuits import GameCircuits
 from ._rules import Game
 
@@ -30,11 +30,11 @@ class GamePlanner(QuestionPlanner[GameCircuits]):
         game: Game,
         transpile_options: Mapping[str, Any],
         device: Device,
-        submitter: Submitter,
+        runner: CircuitRunner,
         options: Options,
         shots: int,
     ) -> None:
-        super().__init__(game.size(geometry), device, submitter, options, transpile_options, shots)
+        super().__init__(game.size(geometry), device, runner, options, transpile_options, shots)
         self._geometry, self._game, self._questions = geometry, game, game.questions(geometry)
         self._pairs = observed_qubits(geometry)
         if len(device.qubits) < 2 * self._pairs or next(self._layouts(), None) is None:
@@ -50,10 +50,11 @@ class GamePlanner(QuestionPlanner[GameCircuits]):
                 "game can.",
                 stacklevel=2,
             )
-        if not submitter.habits.keeps_barriers:
+        if not runner.capabilities.keeps_barriers:
             warnings.warn(
-                f"{submitter.backend.name} leaves barriers out, so its compiler may mix the "
-                f"players' gates, and the verdict will say so. {submitter.habits.barrier_remedy}",
+                f"{runner.backend.name} leaves barriers out, so its compiler may mix the "
+                f"players' gates, and the verdict will say so. "
+                f"{runner.capabilities.barrier_remedy}",
                 stacklevel=2,
             )
 

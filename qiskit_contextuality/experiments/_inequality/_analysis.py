@@ -8,8 +8,8 @@ from qiskit_experiments.framework import AnalysisResultData, ExperimentData
 from uncertainties import UFloat, ufloat
 
 from ...geometry import Geometry
+from .._data import stored_geometry
 from .._reporting._scores import LUCK, Answers, Score, ScoreAnalysis, Violation, as_list
-from .._running._data import stored_geometry
 from ._figure import plot_contexts
 from ._questions import questions_of, read_values, sequence_of
 

@@ -10,15 +10,15 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit.providers import BackendV2, Options
 
+from ..._execution._internal import CircuitRunner
 from ...geometry import Geometry
 from ...geometry._internal import checked_geometry
 from ...library._internal import whole_number
 from ...transpiler._internal import device_for
+from .._base import SampledExperiment
+from .._estimate import Estimate
 from .._observables._geometry import check_contextual, degree_bound, observed_qubits
 from .._observables._layout import check_translation_options
-from .._running._base import SampledExperiment
-from .._running._estimate import Estimate
-from .._running._submission import Submitter
 from ._analysis import ContextualityInequalityAnalysis
 from ._circuits import ContextCircuits, star
 from ._planner import InequalityPlanner
@@ -176,7 +176,7 @@ class ContextualityInequalityExperiment(
             settings["disturbance"] = True
         return {"lower_bound": lower_bound, "proven": proven, "settings": settings}
 
-    def _advised(self, estimate: Estimate, submitter: Submitter) -> Estimate:
+    def _advised(self, estimate: Estimate, runner: CircuitRunner) -> Estimate:
         """Say what streams would save, if the test is long and the backend can run them."""
         questions = self._questions()
         if questions.stream > 1 or estimate.qpu_seconds < _LONG_TEST:
@@ -184,7 +184,7 @@ class ContextualityInequalityExperiment(
         stream = min(_ADVISED_STREAM, questions.longest_stream)
         try:
             streamed = Questions(self.geometry, stream, questions.disturbance)
-            seconds = self._planner_of(streamed, submitter).estimate().qpu_seconds
+            seconds = self._planner_of(streamed, runner).estimate().qpu_seconds
         except ValueError:
             return estimate
         if 2 * seconds <= estimate.qpu_seconds:
@@ -195,17 +195,17 @@ class ContextualityInequalityExperiment(
             )
         return replace(estimate, streamed_qpu_seconds=seconds)
 
-    def _planner(self, submitter: Submitter, *, to_run: bool) -> InequalityPlanner:
+    def _planner(self, runner: CircuitRunner, *, to_run: bool) -> InequalityPlanner:
         check_translation_options(self.transpile_options)
-        return self._planner_of(self._questions(), submitter)
+        return self._planner_of(self._questions(), runner)
 
-    def _planner_of(self, questions: Questions, submitter: Submitter) -> InequalityPlanner:
+    def _planner_of(self, questions: Questions, runner: CircuitRunner) -> InequalityPlanner:
         return InequalityPlanner(
             questions,
             self._initial_state,
             dict(self.transpile_options),
-            device_for(submitter.backend, self._chosen_qubits),
-            submitter,
+            device_for(runner.backend, self._chosen_qubits),
+            runner,
             self.experiment_options,
             self._shots,
         )

@@ -6,15 +6,14 @@ from statistics import fmean
 from typing import Any
 
 from qiskit.circuit import QuantumCircuit
-from qiskit.primitives import StatevectorSampler
 from qiskit.providers import Options
 
+from ..._execution._internal import CircuitRunner
 from ...transpiler._internal import Device
 from .._observables._geometry import degree_bound, observed_qubits
 from .._observables._layout import Layout, grown, members, shuffled_couplings
 from .._observables._planner import Outlook, QuestionPlanner
 from .._reporting._scores import shots_against_luck
-from .._running._submission import Submitter
 from ._circuits import ContextCircuits, star
 from ._questions import Questions, sequence_of
 
@@ -32,7 +31,7 @@ class InequalityPlanner(QuestionPlanner[ContextCircuits]):
         initial_state: QuantumCircuit | None,
         transpile_options: Mapping[str, Any],
         device: Device,
-        submitter: Submitter,
+        runner: CircuitRunner,
         options: Options,
         shots: int,
     ) -> None:
@@ -42,7 +41,7 @@ class InequalityPlanner(QuestionPlanner[ContextCircuits]):
         super().__init__(
             self._num_sequences * variants,
             device,
-            submitter,
+            runner,
             options,
             transpile_options,
             questions.shots_a_circuit(shots, self._num_sequences),
@@ -53,13 +52,13 @@ class InequalityPlanner(QuestionPlanner[ContextCircuits]):
         self._stores = self._num_stores()
         self._width = self._system + 1 + self._stores
         # An ion that is read as bright leaves the qubit's two states, and needs its reset.
-        must_reset = "reset" in device.target and not submitter.habits.keeps_measured_state
+        must_reset = "reset" in device.target and not runner.capabilities.keeps_measured_state
         self._chained = questions.stream > 1 and not must_reset
-        if self._stores and not submitter.habits.keeps_barriers:
+        if self._stores and not runner.capabilities.keeps_barriers:
             raise ValueError(
-                f"{submitter.backend.name} leaves barriers out, so its compiler could merge the "
+                f"{runner.backend.name} leaves barriers out, so its compiler could merge the "
                 "measurements of a context into one, which gives χ = L on any device. "
-                f"{submitter.habits.barrier_remedy}"
+                f"{runner.capabilities.barrier_remedy}"
             )
         if len(device.qubits) < self._width or next(self._layouts(), None) is None:
             fresh = (
@@ -73,14 +72,14 @@ class InequalityPlanner(QuestionPlanner[ContextCircuits]):
 
     def _num_stores(self) -> int:
         """Return how many qubits hold values until the end, or 0 if the pointer is reused."""
-        submitter, stores = self._submitter, self._questions.longest - 1
-        exact = isinstance(submitter.sampler, StatevectorSampler)
-        only_at_the_end = exact or not submitter.habits.measures_midway
+        runner, stores = self._runner, self._questions.longest - 1
+        exact = runner.is_statevector_sampler
+        only_at_the_end = exact or not runner.capabilities.measures_midway
         if self._questions.stream > 1:
             if only_at_the_end:
                 raise ValueError(
                     "A stream measures in mid-circuit, which "
-                    f"{'StatevectorSampler' if exact else submitter.backend.name} cannot. Use "
+                    f"{'StatevectorSampler' if exact else runner.backend.name} cannot. Use "
                     "stream=1, or another backend."
                 )
             return 0
@@ -92,7 +91,7 @@ class InequalityPlanner(QuestionPlanner[ContextCircuits]):
             )
         # A sampler without a backend may not measure in mid-circuit.
         room = min(len(self._device.qubits), _MAX_SIMULATED_WIDTH_WITH_STORES)
-        unknown = submitter.backend is None and widest <= room
+        unknown = runner.backend is None and widest <= room
         return stores if only_at_the_end or unknown or "reset" not in self._device.target else 0
 
     def _layouts(self) -> Iterator[Layout]:
@@ -118,7 +117,7 @@ class InequalityPlanner(QuestionPlanner[ContextCircuits]):
             layout,
             self._device,
             self._transpile_options,
-            variants=self._submitter.runs_variants,
+            variants=self._runner.runs_measurement_variants,
             chained=self._chained,
         )
 

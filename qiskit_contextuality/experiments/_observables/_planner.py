@@ -13,16 +13,9 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit.providers import Options
 
+from ..._execution._internal import Batch, CircuitRunner, RunState, check_round
 from ...transpiler._internal import Device, Usage, active_qubits
-from .._running._base import warn_without_signal
-from .._running._checkpoint import RunState
-from .._running._estimate import Estimate, warn_if_slow
-from .._running._limits import check_round
-from .._running._run import Batch
-from .._running._samplers import from_ibm_runtime, twirls
-from .._running._simulation_time import simulation_seconds
-from .._running._stages import plugin_of
-from .._running._submission import Submitter
+from .._estimate import Estimate, warn_if_slow, warn_without_signal
 from ._layout import Layout
 
 _SHAPES, _SAMPLED_QUESTIONS = 8, 12
@@ -51,7 +44,7 @@ class QuestionPlanner(ABC, Generic[Circuits]):
     Args:
         size: The number of circuits.
         device: The device.
-        submitter: Where the circuits go.
+        runner: Where the circuits go.
         options: The experiment options.
         transpile_options: The transpile options.
         shots: The shots of each circuit.
@@ -66,7 +59,7 @@ class QuestionPlanner(ABC, Generic[Circuits]):
         self,
         size: int,
         device: Device,
-        submitter: Submitter,
+        runner: CircuitRunner,
         options: Options,
         transpile_options: Mapping[str, Any],
         shots: int,
@@ -74,28 +67,26 @@ class QuestionPlanner(ABC, Generic[Circuits]):
         group: int = 1,
         duration: float = 0.0,
     ) -> None:
-        if submitter.by_levels:
+        if runner.is_level_sampler:
             raise ValueError(
                 "LevelSampler simulates searches only. Use a backend or another sampler."
             )
-        if twirls(submitter.sampler):
+        if runner.twirls:
             raise ValueError(
                 "The runtime sampler's twirling would regroup the gates that this test must keep "
                 "apart. Turn it off, or pass twirling=False to run."
             )
-        self._size, self._group, self._device, self._submitter = size, group, device, submitter
+        self._size, self._group, self._device, self._runner = size, group, device, runner
         self._transpile_options = dict(transpile_options)
-        # IBM's plugin adds nothing to a block, and takes every qubit to start in |0⟩.
-        plugin = plugin_of(submitter.backend, "translation")
-        if plugin and not from_ibm_runtime(submitter.backend):
+        if plugin := runner.translation_plugin:
             self._transpile_options["translation_method"] = (
                 transpile_options.get("translation_method") or plugin
             )
         self._max_shots = options.max_shots or math.inf
-        self._repeats = -(-shots // submitter.max_shots_for(duration))
+        self._repeats = -(-shots // runner.max_shots_for(duration))
         self._shots = shots // self._repeats
-        self._total = size * self._repeats * submitter.billed(self._shots)
-        submitter.circuits_per_job(self._shots, 1)
+        self._total = size * self._repeats * runner.billed_shots(self._shots)
+        runner.circuits_per_job(self._shots, 1)
         check_round(size * self._repeats, self._total)
         if self._total > self._max_shots:
             raise ValueError(
@@ -202,7 +193,7 @@ class QuestionPlanner(ABC, Generic[Circuits]):
         """Return the circuits that are still missing."""
         if not (missing := self._missing(state)):
             return f"all {self.noun}s measured"
-        cost = sum(map(len, missing)) * self._submitter.billed(self._shots)
+        cost = sum(map(len, missing)) * self._runner.billed_shots(self._shots)
         if state.shots_submitted + cost > self._max_shots:
             return "max_shots"
         if not state.data:
@@ -223,18 +214,19 @@ class QuestionPlanner(ABC, Generic[Circuits]):
 
     @cached_property
     def _estimate(self) -> Estimate:
-        submitter, sample = self._submitter, self._representatives()
+        runner, sample = self._runner, self._representatives()
         usages = [self._usage([circuit]) for circuit in sample]
         durations, circuits = [usage.duration for usage in usages], self._size * self._repeats
         typical = self._builder(self._best, 0)(self._size // 2)
-        per_job = submitter.circuits_per_job(self._shots, 1, max(durations))
-        jobs = circuits if submitter.travels_alone(typical) else math.ceil(circuits / per_job)
-        seconds = [simulation_seconds(submitter, circuit, self._shots) for circuit in sample]
+        per_job = runner.circuits_per_job(self._shots, 1, max(durations))
+        jobs = circuits if runner.needs_own_job(typical) else math.ceil(circuits / per_job)
+        seconds = [runner.simulation_seconds(circuit, self._shots) for circuit in sample]
         outlook = self._outlook()
         return Estimate(
             max_jobs=jobs,
+            expected_jobs=jobs,
             max_shots=self._total,
-            qpu_seconds=submitter.qpu_seconds(jobs, self._total, fmean(durations)),
+            qpu_seconds=runner.qpu_seconds(jobs, self._total, fmean(durations)),
             width=len(active_qubits(typical)),
             depth=typical.depth(),
             num_two_qubit_gates=typical.num_nonlocal_gates(),

@@ -83,8 +83,8 @@ def test_without_noise_a_confidence_is_preferred_while_it_is_quick(rank, on_aer,
     )
     plain = experiment(ring)
     for where, method in (([AerSimulator(), None], on_aer), ([None, LevelSampler()], by_levels)):
-        copy, submitter = plain._prepared(*where, {})
-        assert copy._planner(submitter, to_run=False).choice.method.name == method
+        copy, runner = plain._prepared(*where, {})
+        assert copy._planner(runner, to_run=False).choice.method.name == method
 
 
 @pytest.mark.filterwarnings("ignore:No signal")

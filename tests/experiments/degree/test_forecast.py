@@ -6,8 +6,8 @@ import pytest
 from qiskit_aer import AerSimulator
 
 from qiskit_contextuality import ContextualityDegreeExperiment, LevelSampler, Schedule, geometries
-from qiskit_contextuality.experiments._running import _estimate
-from qiskit_contextuality.experiments._running._submission import Submitter
+from qiskit_contextuality._execution._internal import CircuitRunner
+from qiskit_contextuality.experiments import _estimate
 from tests.experiments.broken import PATHS, Dead
 from tests.experiments.doubles import StrictSampler, quiet, results
 from tests.instances import instance_of_rank, max_cut
@@ -77,7 +77,7 @@ def test_a_long_simulation_says_so_before_it_starts(guadalupe, monkeypatch, recw
         seen.extend(str(each.message) for each in recwarn)
         raise RuntimeError("This is far enough.")
 
-    monkeypatch.setattr(Submitter, "submit", submit)
+    monkeypatch.setattr(CircuitRunner, "submit", submit)
     wide = {"schedule": Schedule([0.3] * 40), "shots": 16}
     for geometry, announced in ((GRID, False), (instance_of_rank(27, 1), True)):
         experiment(geometry, **wide).run(AerSimulator()).block_for_results()

@@ -18,13 +18,13 @@ from qiskit_experiments.framework import (
 from scipy.stats import binom
 
 from qiskit_contextuality import ContextualityInequalityExperiment, geometries
+from qiskit_contextuality._execution._internal import RunState
 from qiskit_contextuality.classical import solve_degree
 from qiskit_contextuality.cli import main
 from qiskit_contextuality.experiments import ContextualityInequalityAnalysis
 from qiskit_contextuality.experiments._inequality._analysis import _answers
 from qiskit_contextuality.experiments._inequality._questions import Questions, sequence_of
 from qiskit_contextuality.experiments._reporting._scores import Answers, Score
-from qiskit_contextuality.experiments._running._checkpoint import RunState
 from qiskit_contextuality.primitives._internal import FrameSampler
 from tests.experiments.broken import BrokenDevice
 from tests.experiments.doubles import MIXED, StrictSampler, quiet, results
@@ -156,9 +156,9 @@ def test_the_p_value_holds_where_a_rare_shot_fails_throughout(shots):
 @pytest.mark.parametrize("stream", [1, 18])
 def test_error_bars_cover_the_true_values_at_their_rate(guadalupe, stream):
     experiment = inequality(GRID, [1, 2, 3], stream=stream, disturbance=True, shots=108)
-    experiment, submitter = experiment._prepared(guadalupe, None, {})
-    batch = experiment._planner(submitter, to_run=True).next_batch(RunState({"seed": 1}))
-    circuits, questions, runs = submitter.finish(batch.circuits), experiment._questions(), 300
+    experiment, runner = experiment._prepared(guadalupe, None, {})
+    batch = experiment._planner(runner, to_run=True).next_batch(RunState({"seed": 1}))
+    circuits, questions, runs = runner.finish(batch.circuits), experiment._questions(), 300
     job = FrameSampler(guadalupe.target, 1).run(circuits, shots=runs * batch.shots)
     shots = [np.reshape(each.data.c.get_bitstrings(), (runs, -1)) for each in job.result()]
     totals = []

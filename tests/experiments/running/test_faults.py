@@ -11,8 +11,8 @@ from qiskit_aer import AerSimulator
 from qiskit_experiments.framework import ExperimentStatus
 
 from qiskit_contextuality import ContextualityDegreeExperiment, geometries
+from qiskit_contextuality._execution import _checkpoint
 from qiskit_contextuality.experiments import ContextualityData
-from qiskit_contextuality.experiments._running import _checkpoint
 from tests.experiments.doubles import StrictSampler, quiet, results, rounds_of
 
 GRID = geometries.grid()
@@ -139,7 +139,7 @@ CHILD = """
 import os, sys
 from qiskit_aer import AerSimulator
 from qiskit_contextuality import ContextualityDegreeExperiment, geometries
-from qiskit_contextuality.experiments._running import _jobs
+from qiskit_contextuality._execution import _jobs
 as_data, calls = _jobs.as_data, []
 def deadly(*args):
     calls.append(1)

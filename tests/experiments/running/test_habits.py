@@ -16,7 +16,7 @@ from qiskit_contextuality import (
     __version__,
     geometries,
 )
-from qiskit_contextuality.experiments._running import _submission
+from qiskit_contextuality._execution import _submission
 from tests.experiments.doubles import Job, StrictSampler, quiet
 
 pytestmark = pytest.mark.filterwarnings("ignore:No signal")

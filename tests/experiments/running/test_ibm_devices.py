@@ -15,8 +15,8 @@ from qiskit_contextuality import (
     Schedule,
     geometries,
 )
-from qiskit_contextuality.experiments._running import _limits, _stages
-from qiskit_contextuality.experiments._running._submission import Submitter
+from qiskit_contextuality._execution import _limits, _stages
+from qiskit_contextuality._execution._internal import runner_for
 from qiskit_contextuality.transpiler._internal import active_qubits, restricted_target
 from tests.experiments.doubles import quiet, results
 from tests.experiments.ibm_cloud import Cloud, has_snapshot
@@ -161,7 +161,7 @@ def test_a_device_is_reported_by_its_name_and_has_no_backend_run():
 
 def finished(backend, circuit):
     options = inequality(dynamical_decoupling=False).experiment_options
-    return Submitter(backend, None, options).finish([circuit])[0]
+    return runner_for(backend, None, options).finish([circuit])[0]
 
 
 def rzz_angles(circuits):

@@ -18,8 +18,8 @@ from qiskit_contextuality import (
     ContextualityInequalityExperiment,
     geometries,
 )
+from qiskit_contextuality._execution import _jobs, _patience
 from qiskit_contextuality.experiments import ContextualityData, ContextualityInequalityAnalysis
-from qiskit_contextuality.experiments._running import _jobs, _patience
 from tests.experiments.doubles import quiet, results
 from tests.experiments.ibm_cloud import INSTANCES, Cloud, outage, refusal
 

@@ -12,7 +12,7 @@ from qiskit.providers import JobStatus
 from qiskit.transpiler import PassManager, TransformationPass
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
 
-from qiskit_contextuality.experiments._running._providers import habits_of
+from qiskit_contextuality._execution._providers import habits_of
 from tests.experiments.doubles import results
 from tests.experiments.providers import AQT, Braket, IonQ, Remote, Retrieving
 from tests.experiments.running.test_habits import KINDS, make, scores

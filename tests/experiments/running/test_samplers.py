@@ -22,8 +22,8 @@ from qiskit_contextuality import (
     geometries,
     schedules,
 )
-from qiskit_contextuality.experiments._running._rehearsal import noisy_simulator, rehearse
-from qiskit_contextuality.experiments._running._submission import Submitter
+from qiskit_contextuality._execution._internal import runner_for
+from qiskit_contextuality.primitives._internal import noisy_simulator, rehearse
 from qiskit_contextuality.transpiler._search._compiled import active_qubits
 from tests.experiments.doubles import JunkSampler, StrictSampler, quiet, results
 from tests.geometry.oracles import random_geometry
@@ -204,7 +204,7 @@ def test_oversize_and_foreign_circuits_are_refused_before_submitting(guadalupe):
     assert "max_two_qubit_gates" in data.errors()
     assert not strict.attempts
     with pytest.raises(ValueError, match="ibm_double has no"):
-        Submitter(None, strict, experiment().experiment_options).finish(experiment().circuits())
+        runner_for(None, strict, experiment().experiment_options).finish(experiment().circuits())
 
 
 @pytest.mark.parametrize("max_shots", [4, 999, 5000])

@@ -16,9 +16,9 @@ from qiskit_ibm_runtime.fake_provider import FakeBrisbane, FakeFractionalBackend
 
 from qiskit_contextuality import Geometry, Schedule, geometries, schedules
 from qiskit_contextuality._methods import Qaoa
-from qiskit_contextuality.experiments._running._rehearsal import without_idle_qubits
 from qiskit_contextuality.geometry._internal import fix_points
 from qiskit_contextuality.library import grover_circuit, qaoa_circuit, quasi_grover_circuit
+from qiskit_contextuality.primitives._internal import without_idle_qubits
 from qiskit_contextuality.transpiler import compile_search
 from qiskit_contextuality.transpiler._search._compiled import active_qubits
 from tests.geometry.oracles import random_geometry

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from qiskit.circuit import ParameterExpression, QuantumCircuit
 from qiskit.transpiler import Target
 
-from ._timing import delay_steps, legal_delay
+from ..primitives._internal import delay_steps
+from ._timing import legal_delay
 
 # Three days on a device, at 250 µs a shot.
 MAX_SHOTS_A_ROUND = 10**9

@@ -4,6 +4,8 @@ import math
 import warnings
 from dataclasses import dataclass
 
+from .._reports import Rows
+
 #: A simulation of more seconds than this is announced.
 LONG_SIMULATION = 600
 
@@ -30,6 +32,9 @@ class Estimate:
             rounds as it is expected to need. It is NaN on a device, or on an unknown sampler.
         streamed_qpu_seconds: For an inequality without streams, the QPU time that the same
             contexts would take in streams. Otherwise it is NaN.
+        predicted_mean_level: For QAOA, the mean number of contexts that a shot should violate,
+            under the backend's noise. Otherwise it is NaN.
+        expected_jobs: The jobs that the run will probably take. Each is a wait in the queue.
     """
 
     max_jobs: int
@@ -46,6 +51,8 @@ class Estimate:
     method_reason: str | None = None
     simulation_seconds: float = math.nan
     streamed_qpu_seconds: float = math.nan
+    predicted_mean_level: float = math.nan
+    expected_jobs: float = math.nan
 
 
 def in_words(seconds: float) -> str:
@@ -63,3 +70,42 @@ def warn_if_slow(seconds: float) -> None:
             "geometry. A dry run predicts the outcome without it.",
             stacklevel=3,
         )
+
+
+def warn_without_signal(estimate: Estimate, other_remedy: str = "") -> None:
+    """Warn that shots are about to be spent on noise."""
+    if not estimate.signal_expected and not math.isnan(estimate.baseline):
+        warnings.warn(
+            f"No signal is predicted: {estimate.predicted:.3g} against a baseline of "
+            f"{estimate.baseline:.3g}, at an estimated fidelity of "
+            f"{estimate.estimated_fidelity:.2g}. Use more shots, a smaller geometry or a better "
+            f"device.{other_remedy}",
+            stacklevel=3,
+        )
+
+
+def estimate_rows(estimate: Estimate) -> Rows:
+    """Return the labelled lines in which a person reads an estimate."""
+    signal = "a signal is expected" if estimate.signal_expected else "NO signal is expected"
+    outlook = f" against {estimate.baseline:.3g}: {signal}"
+    if math.isnan(estimate.baseline):
+        outlook = ", with no classical bound that it could beat"
+    time = f"about {estimate.qpu_seconds:.0f} s for all of them, on a real device"
+    if estimate.streamed_qpu_seconds < estimate.qpu_seconds:
+        time += f", or {estimate.streamed_qpu_seconds:.0f} s in streams (try --stream 100)"
+    method = [("Method", f"{estimate.method}: {estimate.method_reason}")] if estimate.method else []
+    simulation = []
+    if not math.isnan(estimate.simulation_seconds):
+        simulation = [("Simulation", f"{in_words(estimate.simulation_seconds)} on this computer")]
+    return [
+        *method,
+        ("At most", f"{estimate.max_jobs:,} job(s) and {estimate.max_shots:,} shots"),
+        ("QPU time", time),
+        *simulation,
+        (
+            "Circuit",
+            f"{estimate.width} qubits, depth {estimate.depth:,}, {estimate.num_two_qubit_gates:,} "
+            f"two-qubit gates, estimated fidelity {estimate.estimated_fidelity:.2g}",
+        ),
+        ("Predicted", f"{estimate.predicted:.3g}{outlook}"),
+    ]

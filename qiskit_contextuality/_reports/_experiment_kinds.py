@@ -1,12 +1,15 @@
 """A run's results as fields and rows, whatever its experiment."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from qiskit_experiments.framework import ExperimentData
+from ..geometry import Geometry
+from ._rows import Results, Summary
 
-from ..._reports import Results, Summary
-from ...geometry import Geometry
+if TYPE_CHECKING:
+    from qiskit_experiments.framework import BaseAnalysis, ExperimentData
 
 
 class Premise(NamedTuple):
@@ -25,6 +28,8 @@ class Kind(NamedTuple):
 
 #: By the name of the experiment's class.
 KINDS: dict[str, Kind] = {}
+#: The analysis of each kind of experiment, which enters itself when its class is defined.
+ANALYSES: dict[str, type[BaseAnalysis]] = {}
 
 
 def summarize(geometry: Geometry, data: ExperimentData) -> Summary | None:

@@ -12,12 +12,19 @@ from qiskit.providers import BackendV2, Options
 from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
-from ...primitives import LevelSampler
-from ...primitives._internal import FrameSampler
-from ...transpiler._internal import active_qubits, checked_backend, is_ideal_simulator, is_simulator
+from ..primitives import LevelSampler
+from ..primitives._internal import (
+    FrameSampler,
+    part_in_use,
+    rehearse,
+    reuses_measured_qubits,
+    simulation_seconds,
+    timed_part,
+    without_idle_qubits,
+)
+from ..transpiler._internal import active_qubits, checked_backend, is_ideal_simulator, is_simulator
 from ._limits import JOB_OVERHEAD, JobLimits, check_angles, check_delays, check_operations
-from ._providers import configured, habits_of, reuses_measured_qubits, takes_seed
-from ._rehearsal import part_in_use, rehearse, without_idle_qubits
+from ._providers import configured, habits_of, takes_seed
 from ._samplers import (
     backend_of,
     check_session_is_open,
@@ -37,8 +44,8 @@ from ._samplers import (
     with_own_options,
 )
 from ._service import Service
-from ._stages import OwnStages
-from ._timing import can_schedule, longest_duration, scheduled, timed_part, with_legal_delays
+from ._stages import OwnStages, plugin_of
+from ._timing import can_schedule, longest_duration, scheduled, with_legal_delays
 
 # IBM's guide to workload usage has this between shots.
 _REPETITION_DELAY = 250e-6
@@ -51,7 +58,7 @@ _MARKS = {
 }
 
 
-class Submitter:
+class CircuitRunner:
     """Submits circuits through the user's sampler, or through the right one for the backend.
 
     Attributes:
@@ -77,21 +84,23 @@ class Submitter:
         # Aer's sampler always has a simulator, which stands for no device unless it has couplings.
         if isinstance(sampler, AerSampler) and own is not None and own.coupling_map is None:
             own = backend or own
-        self.by_levels = isinstance(sampler, LevelSampler)
-        self.backend: Any = None if self.by_levels else own or backend
-        self.habits = habits_of(self.backend, run_options_of(sampler))
-        simulated = self.habits.in_process or isinstance(sampler, AerSampler | StatevectorSampler)
-        self.on_hardware = self.backend is not None and not simulated
+        self.is_level_sampler = isinstance(sampler, LevelSampler)
+        self.backend: Any = None if self.is_level_sampler else own or backend
+        self.capabilities = habits_of(self.backend, run_options_of(sampler))
+        simulated = self.capabilities.in_process or isinstance(
+            sampler, AerSampler | StatevectorSampler
+        )
+        self.is_remote = self.backend is not None and not simulated
         self._options, self._scheduling = options, scheduling
         self.sampler: Any = self._default_sampler() if sampler is None else sampler
         self._through_runtime = from_ibm_runtime(self.sampler)
         self._decouples = options.dynamical_decoupling
         if self._decouples is None and sampler is None:
-            self._decouples = self.on_hardware and from_ibm_runtime(self.backend)
+            self._decouples = from_ibm_runtime(self.backend)
         self._runtime_decouples = False
         if self._through_runtime:
             self._set_runtime_options()
-        self.service = None if self.local else self._service()
+        self.service = None if self.is_local else self._service()
         self._limits = self._job_limits()
 
     def _service(self) -> Service | None:
@@ -114,7 +123,7 @@ class Submitter:
                 f"not {delay:g}. Change the sampler's option."
             )
         circuits = (self._options.max_circuits, getattr(self.backend, "max_circuits", None))
-        seconds = (self.habits.max_seconds, max_seconds_of(self.sampler))
+        seconds = (self.capabilities.max_seconds, max_seconds_of(self.sampler))
         return JobLimits(_least(circuits), self._options.max_executions, _least(seconds), delay)
 
     def _default_sampler(self) -> BaseSamplerV2 | None:
@@ -123,7 +132,7 @@ class Submitter:
             fusion = {"fusion_max_qubit": self.backend.options.fusion_max_qubit or 1}
             options = {"run_options": fusion} if is_ideal_simulator(self.backend) else None
             return AerSampler.from_backend(self.backend, options=options)
-        if self.on_hardware and from_ibm_runtime(self.backend):
+        if self.is_remote and from_ibm_runtime(self.backend):
             from qiskit_ibm_runtime import SamplerV2
 
             return SamplerV2(mode=self.backend)
@@ -150,27 +159,27 @@ class Submitter:
     @property
     def ran_on(self) -> str:
         """What the shots come from, in words that never pass a simulation off as hardware."""
-        if self.by_levels:
+        if self.is_level_sampler:
             return "LevelSampler, a classical simulation that enumerates"
         if self.sampler is None or (self.backend and backend_of(self.sampler) is self.backend):
             if self._is_mock:
                 return f"{self.backend.name} (a mock device, whose data is random)"
-            kind = self.habits.kind if self.on_hardware else "simulator"
+            kind = self.capabilities.kind if self.is_remote else "simulator"
             return f"{self.backend.name}{_MARKS[kind]}"
         simulated = isinstance(self.sampler, AerSampler | StatevectorSampler)
         compiled = f", compiled for {self.backend.name}" if self.backend else ""
         return type(self.sampler).__name__ + (" (simulated)" if simulated else "") + compiled
 
     @property
-    def surely_simulates(self) -> bool:
+    def holds_state_in_memory(self) -> bool:
         """Whether the state will be held in this computer's memory. An unknown sampler may not."""
         known = isinstance(self.sampler, AerSampler | BackendSamplerV2 | StatevectorSampler | None)
-        return not self.on_hardware and (known or self._through_runtime)
+        return not self.is_remote and (known or self._through_runtime)
 
     @property
-    def local(self) -> bool:
+    def is_local(self) -> bool:
         """Whether the jobs surely run in this process, and cost nothing."""
-        return self.by_levels or self.surely_simulates
+        return self.is_level_sampler or self.holds_state_in_memory
 
     @property
     def can_tag(self) -> bool:
@@ -178,13 +187,13 @@ class Submitter:
         return self._through_runtime and self.service is not None
 
     @property
-    def runs_variants(self) -> bool:
+    def runs_measurement_variants(self) -> bool:
         """Whether the backend's own kinds of measurement will run, which simulators lack."""
-        return self.on_hardware or self.sampler is None
+        return self.is_remote or self.sampler is None
 
     @property
     def _is_mock(self) -> bool:
-        return self.on_hardware and getattr(self.backend, "is_mock", False) is True
+        return self.is_remote and getattr(self.backend, "is_mock", False) is True
 
     @property
     def max_shots_per_circuit(self) -> int:
@@ -195,20 +204,45 @@ class Submitter:
         """Return the most shots for a circuit that takes at most so many seconds."""
         # A pair still fits if it turns out to take as long again as its waits.
         pair = self._limits.shots(max(duration, self._limits.delay))
-        return max(min(self.habits.max_shots or pair, pair // 2), 1)
+        return max(min(self.capabilities.max_shots or pair, pair // 2), 1)
 
-    def billed(self, shots: int) -> int:
+    def billed_shots(self, shots: int) -> int:
         """Return the shots that the sampler executes when asked for so many."""
         return executed_shots(self.sampler, shots)
 
     def circuits_per_job(self, shots: int, together: int, duration: float = 0.0) -> int:
         """Return how many circuits fit in a job, if each takes at most so many seconds."""
-        return self._limits.size(self.billed(shots), together, duration)
+        return self._limits.size(self.billed_shots(shots), together, duration)
 
-    def travels_alone(self, circuit: QuantumCircuit) -> bool:
+    def needs_own_job(self, circuit: QuantumCircuit) -> bool:
         """Say whether a circuit must have a job of its own."""
-        alone = self.habits.isolates_midway and not self.local
+        alone = self.capabilities.isolates_midway and not self.is_local
         return alone and reuses_measured_qubits(circuit)
+
+    @property
+    def name(self) -> str:
+        """The name of the backend, or else of the sampler."""
+        exact = isinstance(self.sampler, StatevectorSampler)
+        return type(self.sampler).__name__ if exact or not self.backend else self.backend.name
+
+    @property
+    def is_statevector_sampler(self) -> bool:
+        """Whether this is Qiskit's reference sampler."""
+        return isinstance(self.sampler, StatevectorSampler)
+
+    @property
+    def twirls(self) -> bool:
+        """Whether the sampler twirls gates or measurements."""
+        return twirls(self.sampler)
+
+    @property
+    def translation_plugin(self) -> str | None:
+        """The backend's own translation plugin, if parts of circuits must be compiled with it."""
+        return None if from_ibm_runtime(self.backend) else plugin_of(self.backend, "translation")
+
+    def simulation_seconds(self, circuit: QuantumCircuit, shots: int, *, layers: int = 1) -> float:
+        """Estimate the time to simulate a circuit."""
+        return simulation_seconds(self, circuit, shots, layers=layers)
 
     def qpu_seconds(self, jobs: int, shots: int, duration: float) -> float:
         """Estimate the time that a device charges for circuits of this duration."""
@@ -227,7 +261,7 @@ class Submitter:
         stages = OwnStages(self.backend, target)
         circuits = stages.translated(circuits)
         # A device schedules by itself, but a simulator spares a qubit that has no delay.
-        padded = self._scheduling or not (self.on_hardware or self._runtime_decouples)
+        padded = self._scheduling or not (self.is_remote or self._runtime_decouples)
         if (self._decouples or padded) and can_schedule(target):
             decouple, method = bool(self._decouples), self._scheduling or "alap"
             circuits = scheduled(circuits, target, decouple=decouple, method=method)
@@ -238,14 +272,21 @@ class Submitter:
         for circuit in circuits:
             # Checked first, since IQM's last stage moves states to resonators outside the target.
             check_operations(circuit, target, name, self._options.max_two_qubit_gates)
-        if self.on_hardware:
+        if self.is_remote:
             circuits = [with_legal_delays(circuit, target) for circuit in circuits]
         circuits = stages.scheduled(circuits)
         for circuit in circuits:
             check_angles(circuit, target, name, ibm=from_ibm_runtime(self.backend))
-            if self.on_hardware:
+            if self.is_remote:
                 check_delays(circuit, target, name)
         return circuits
+
+    def as_rehearsed(self, circuits: list[QuantumCircuit]) -> list[QuantumCircuit]:
+        """Return circuits with every wait as a delay, and with the pulses that they would get."""
+        target = self.backend.target
+        if not can_schedule(target):
+            return circuits
+        return scheduled(circuits, target, decouple=bool(self._decouples))
 
     def prepare(
         self, circuits: list[QuantumCircuit], shots: int, together: int
@@ -255,7 +296,7 @@ class Submitter:
         timed = self.backend is not None and math.isfinite(self._limits.seconds)
         duration = longest_duration(circuits, self.backend.target) if timed else 0.0
         size = self.circuits_per_job(shots, together, duration)
-        if any(map(self.travels_alone, circuits)):
+        if any(map(self.needs_own_job, circuits)):
             size = 1
         return [circuits[start : start + size] for start in range(0, len(circuits), size)]
 
@@ -289,15 +330,18 @@ class Submitter:
             return rehearse(self.backend, circuits, shots, seed)
         if type(sampler) is BackendSamplerV2:
             # IonQ takes a list of one for a job of many circuits.
-            sent = circuits[0] if self.travels_alone(circuits[0]) else circuits
-            seeded = not self.on_hardware and takes_seed(self.backend)
+            sent = circuits[0] if self.needs_own_job(circuits[0]) else circuits
+            seeded = not self.is_remote and takes_seed(self.backend)
             return run_on_backend(sampler, sent, shots, seed if seeded else None)
         fake = is_simulator(self.backend) and from_ibm_runtime(self.backend)
         if self._through_runtime and fake and self.backend.num_qubits > _LARGE_DEVICE:
             sampler = on_stand_in(sampler, part_in_use(self.backend, circuits))
         if isinstance(sampler, StatevectorSampler):
             circuits = [without_idle_qubits(circuit) for circuit in circuits]
-        return (sampler if self.on_hardware else reseeded(sampler, seed)).run(circuits, shots=shots)
+        return (sampler if self.is_remote else reseeded(sampler, seed)).run(circuits, shots=shots)
+
+
+runner_for = CircuitRunner
 
 
 def _least(limits: tuple[float | None, ...]) -> float:

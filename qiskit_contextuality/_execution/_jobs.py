@@ -23,7 +23,7 @@ from ._service import (
     remote_result,
     status_of,
 )
-from ._submission import Submitter
+from ._submission import CircuitRunner
 
 logger = logging.getLogger(__name__)
 
@@ -42,7 +42,7 @@ class Jobs:
 
     Args:
         state: The run's state.
-        submitter: Where jobs go.
+        runner: Where jobs go.
         patience: Ends the waits when the run is to stop.
         publish: Shows and saves the state, and says whether that worked.
         resumable: Whether a later run may want the jobs.
@@ -54,13 +54,13 @@ class Jobs:
     def __init__(
         self,
         state: RunState,
-        submitter: Submitter,
+        runner: CircuitRunner,
         patience: Patience,
         publish: Callable[[], bool],
         *,
         resumable: bool,
     ) -> None:
-        self._state, self._submitter, self._service = state, submitter, submitter.service
+        self._state, self._runner, self._service = state, runner, runner.service
         self._patience, self._publish, self._resumable = patience, publish, resumable
         self.by_id: dict[str, Any] = {}
         self._readers: dict[str, Any] = {}
@@ -73,7 +73,7 @@ class Jobs:
     def live(self) -> list[str]:
         """The ids of the jobs that may still cost money, or their tags if the id is not known."""
         names = [_name(entry) for entry in self._state.in_flight]
-        return [] if self._submitter.local else [n for n in names if n not in self._ended]
+        return [] if self._runner.is_local else [n for n in names if n not in self._ended]
 
     def is_awaited(self, entry: Entry) -> bool:
         """Say whether an entry has a job whose result has not been asked for yet."""
@@ -81,12 +81,12 @@ class Jobs:
 
     def submit(self, circuits: list[QuantumCircuit], shots: int) -> str | None:
         """Record a job, and only then send it. Return its id if it was sent."""
-        state, submitter = self._state, self._submitter
+        state, runner = self._state, self._runner
         entropy = [state.metadata["seed"], state.shots_submitted]
         entry: Entry = {
             "job_id": None,
-            "tag": f"ctx-{uuid.uuid4().hex[:20]}" if submitter.can_tag else None,
-            "shots": len(circuits) * submitter.billed(shots),
+            "tag": f"ctx-{uuid.uuid4().hex[:20]}" if runner.can_tag else None,
+            "shots": len(circuits) * runner.billed_shots(shots),
             "circuits": [circuit.metadata for circuit in circuits],
         }
         if self._service is not None and self._service.instance is not None:
@@ -102,13 +102,13 @@ class Jobs:
             self._patience.check()
             state.in_flight.append(entry)
             state.shots_submitted += entry["shots"]
-            if not submitter.local and not self._publish():
+            if not runner.is_local and not self._publish():
                 self._withdraw(entry)
                 return None
             try:
-                job = submitter.submit(circuits, shots, entropy, entry["tag"], last_check)
+                job = runner.submit(circuits, shots, entropy, entry["tag"], last_check)
             except Exception as error:
-                unsure = entry["tag"] or (is_outage(error) and not submitter.local)
+                unsure = entry["tag"] or (is_outage(error) and not runner.is_local)
                 if not (sent and unsure):
                     self._withdraw(entry)
                     raise
@@ -173,7 +173,7 @@ class Jobs:
 
     def recover(self, entry: Entry) -> None:
         """Pick up a job of an earlier run. If it will never give counts, its circuits run again."""
-        if self._service is None and not self._submitter.on_hardware:
+        if self._service is None and not self._runner.is_remote:
             logger.info("Job %s died with its process; its circuits run again.", _name(entry))
             self._state.in_flight.remove(entry)
             return
@@ -204,7 +204,7 @@ class Jobs:
         job = self._reader(entry)
         self._asked.add(job_id)
         try:
-            local = self._submitter.local
+            local = self._runner.is_local
             result = patience.wait_for(job.result) if local else remote_result(job, patience)
             self._state.data += as_data(result, job_id, entry["circuits"])
         except StoppedError:
@@ -263,7 +263,7 @@ class Jobs:
 
     def _cancel(self, entry: Entry) -> None:
         name = _name(entry)
-        if self._submitter.local:
+        if self._runner.is_local:
             # A simulation that cannot be stopped is left behind, which costs nothing.
             with suppress(Exception):
                 self.by_id[name].cancel()

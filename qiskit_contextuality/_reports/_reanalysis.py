@@ -3,11 +3,13 @@
 import re
 from typing import Any
 
-from ..._reports import COUNTS, Bounds, Summary
-from ...geometry import Geometry
-from ._data import ANALYSES, stored_geometry
-from ._report import analysed, shots_by_job
-from ._summary import KINDS
+from .._metadata import check_format_version
+from ..geometry import Geometry
+from ._experiment_kinds import ANALYSES, KINDS
+from ._experiment_report import analysed, shots_by_job
+from ._folder import COUNTS
+from ._rows import Summary
+from ._verification import Bounds
 
 _BITS = re.compile("[01]+")
 
@@ -17,7 +19,7 @@ def reanalyse(manifest: dict[str, Any], geometry: Geometry, counts: Any, bounds:
     kind, run = manifest["kind"], manifest["run"]
     if kind not in KINDS or kind != run["experiment"]:
         raise ValueError(f"This release cannot analyse the run as a {kind!r}.")
-    stored_geometry(run | {"geometry": geometry.__json_encode__()})
+    check_format_version(run)
     _check_counts(counts, manifest["jobs"])
     lower, tight = KINDS[kind].premise(geometry, run)
     if not 0 <= lower <= bounds.lower:

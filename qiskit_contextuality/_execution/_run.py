@@ -10,11 +10,11 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.primitives import PrimitiveResult
 from qiskit.providers import JobStatus
 
-from ...transpiler._internal import active_qubits
+from ..transpiler._internal import active_qubits
 from ._checkpoint import Checkpoint, RunState
 from ._jobs import Jobs
 from ._patience import Patience, StoppedError, told
-from ._submission import Submitter
+from ._submission import CircuitRunner
 from ._submitted import SubmittedCircuits
 
 logger = logging.getLogger(__name__)
@@ -35,19 +35,19 @@ class Run:
         self,
         state: RunState,
         next_batch: Callable[[RunState], Batch | str],
-        submitter: Submitter,
+        runner: CircuitRunner,
         checkpoint: Checkpoint | None,
         timeout: float | None,
     ) -> None:
         self.state = state
         self.submitted = SubmittedCircuits(checkpoint.path if checkpoint else None)
         self._next_batch = next_batch
-        self._submitter = submitter
+        self._runner = runner
         self._checkpoint = checkpoint
         self._id = f"run-{uuid.uuid4()}"
         self._patience = Patience(timeout)
         resumable = checkpoint is not None
-        self._jobs = Jobs(state, submitter, self._patience, self._publish, resumable=resumable)
+        self._jobs = Jobs(state, runner, self._patience, self._publish, resumable=resumable)
         # A download saves a private result from its own thread.
         self._saving = threading.RLock()
         self._faults: list[Exception] = []
@@ -109,7 +109,7 @@ class Run:
         except StoppedError:
             reason, status = self._patience.reason, JobStatus.CANCELLED
             metadata.update(stop_reason=reason, error=f"The run ended early: {reason}.")
-            resumable = self._checkpoint is not None and self._submitter.service is not None
+            resumable = self._checkpoint is not None and self._runner.service is not None
             if not (reason == "interrupted" and resumable):
                 self._jobs.cancel()
             self._jobs.collect_finished()
@@ -149,9 +149,9 @@ class Run:
         metadata = self.state.metadata
         earlier = metadata["physical_qubits"] if self.state.data else []
         metadata["physical_qubits"] = sorted(active_qubits(*batch.circuits).union(earlier))
-        for circuits in self._submitter.prepare(batch.circuits, batch.shots, batch.together):
+        for circuits in self._runner.prepare(batch.circuits, batch.shots, batch.together):
             self._attempt(self._send, circuits, batch.shots)
-            if self._submitter.local and not self._faults:
+            if self._runner.is_local and not self._faults:
                 # Simulations side by side would be no faster, and each holds its shots in memory.
                 self._attempt(self._jobs.collect, self.state.in_flight[-1])
             if self._faults:

@@ -7,10 +7,9 @@ import re
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from qiskit.circuit import QuantumCircuit, Qubit
 from qiskit.providers import BackendV2
 
-from ...transpiler._internal import is_simulator
+from ..transpiler._internal import is_simulator
 
 _SIMULATING = {"sim", "simulator", "simulated", "emulator", "fake", "mock", "facade"}
 # The simulators of AQT, IQM and Braket that run on this computer.
@@ -99,19 +98,6 @@ def takes_seed(backend: BackendV2) -> bool:
     """Say whether ``backend.run`` takes ``seed_simulator``. Some fail on what they do not know."""
     wraps_aer = is_simulator(getattr(backend, "simulator", None))
     return is_simulator(backend) or wraps_aer or hasattr(backend.options, "seed_simulator")
-
-
-def reuses_measured_qubits(circuit: QuantumCircuit) -> bool:
-    """Say whether a circuit resets a qubit, or goes on with one that it has measured."""
-    measured: set[Qubit] = set()
-    for each in circuit.data:
-        if each.name in ("barrier", "delay"):
-            continue
-        if each.name.startswith("reset") or measured.intersection(each.qubits):
-            return True
-        if each.clbits:
-            measured.update(each.qubits)
-    return False
 
 
 def _words(name: str) -> set[str]:

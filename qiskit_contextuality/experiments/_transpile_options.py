@@ -9,8 +9,7 @@ from qiskit import transpile
 from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import CouplingMap
 
-from ._patience import told
-from ._timing import SCHEDULERS
+from .._execution._internal import SCHEDULERS, told
 
 # These make sense only beside the real circuit and backend.
 _SPECIFIC = ("coupling_map", "basis_gates", "scheduling_method", "callback")

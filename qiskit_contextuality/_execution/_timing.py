@@ -5,7 +5,7 @@ from functools import cache
 
 from qiskit.circuit import Delay, QuantumCircuit
 from qiskit.circuit.library import RZGate, XGate
-from qiskit.transpiler import InstructionProperties, PassManager, Target
+from qiskit.transpiler import PassManager, Target
 from qiskit.transpiler.passes import (
     ALAPScheduleAnalysis,
     ASAPScheduleAnalysis,
@@ -13,10 +13,10 @@ from qiskit.transpiler.passes import (
     PadDynamicalDecoupling,
 )
 
-from ...transpiler._internal import active_qubits, restricted_target
+from ..primitives._internal import delay_steps, known_durations, timed_part
+from ..transpiler._internal import active_qubits
 
 SCHEDULERS = {"alap": ALAPScheduleAnalysis, "asap": ASAPScheduleAnalysis}
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 
 
 def can_schedule(target: Target) -> bool:
@@ -25,29 +25,6 @@ def can_schedule(target: Target) -> bool:
         getattr(p, "duration", None) for p in target["measure"].values()
     )
     return timed and "delay" in target
-
-
-def timed_part(target: Target, qubits: set[int]) -> Target:
-    """Return a target on some qubits alone, since a qubit is padded only where it has a delay.
-
-    An operation whose calibration lacks a duration gets the longest of its kind, and a reset
-    without any that of a measurement.
-    """
-    part = restricted_target(target, qubits)
-    for name in part.operation_names:
-        stand_in = _durations(target, "measure") if name.startswith("reset") else []
-        if durations := _durations(target, name) or stand_in:
-            for place, properties in list(part[name].items()):
-                if place is not None and getattr(properties, "duration", None) is None:
-                    error = getattr(properties, "error", None)
-                    filled = InstructionProperties(max(durations), error)
-                    part.update_instruction_properties(name, place, filled)
-    return part
-
-
-def _durations(target: Target, name: str) -> list[float]:
-    known = (getattr(each, "duration", None) for each in target.get(name, {}).values())
-    return [each for each in known if each is not None]
 
 
 def scheduled(
@@ -71,13 +48,6 @@ def scheduled(
         )
     passes = PassManager([SCHEDULERS[method](target=target), padding])
     return [passes.run(circuit) for circuit in circuits]
-
-
-def delay_steps(delay: Delay, target: Target) -> int | None:
-    """Return a delay in the device's time steps, or ``None`` if that cannot be told."""
-    if not isinstance(delay.duration, int | float) or not target.dt:
-        return None
-    return round(delay.duration * (1 if delay.unit == "dt" else _SECONDS[delay.unit] / target.dt))
 
 
 def legal_delay(steps: int, target: Target) -> int:
@@ -106,7 +76,7 @@ def longest_duration(circuits: list[QuantumCircuit], target: Target) -> float:
     @cache
     def length(name: str, qubits: tuple[int, ...]) -> float:
         known = getattr(target.get(name, {}).get(qubits), "duration", None)
-        return max(_durations(target, name), default=0.0) if known is None else known
+        return max(known_durations(target, name), default=0.0) if known is None else known
 
     longest = 0.0
     for circuit in circuits:

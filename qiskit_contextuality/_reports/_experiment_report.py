@@ -1,23 +1,26 @@
 """The report of a run."""
 
+from __future__ import annotations
+
 import json
 import logging
 import os
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from qiskit_experiments.framework import BaseAnalysis, ExperimentData
+from .._progress import activity
+from ..classical._internal import Evidence, evidence_for
+from ..geometry import Geometry
+from ._experiment_kinds import KINDS, summarize
+from ._folder import CIRCUITS, COUNTS, File, check_folder, figure_files, write_folder
+from ._rows import Summary
 
-from ..._progress import activity
-from ..._reports import CIRCUITS, COUNTS, File, Summary, check_folder, figure_files, write_folder
-from ...classical._internal import Evidence, evidence_for
-from ...geometry import Geometry
-from ._submitted import SubmittedCircuits
-from ._summary import KINDS, summarize
+if TYPE_CHECKING:
+    from qiskit_experiments.framework import BaseAnalysis, ExperimentData
 
 _SECRET = re.compile("token|secret|password|credential|api_?key|instance|crn", re.IGNORECASE)
 _ERROR = "The run ended early. Its message is left out, since a service's can quote an account."
@@ -28,7 +31,7 @@ def write_report(
     folder: str | os.PathLike[str],
     geometry: Geometry,
     analysis: BaseAnalysis,
-    submitted: SubmittedCircuits,
+    packed_circuits: Callable[[str], bytes | None],
 ) -> Path:
     """Write the report of finished data. ``analysis`` is a new one of the experiment's kind."""
     check_folder(folder)
@@ -37,7 +40,7 @@ def write_report(
         raise ValueError("The run has no shots, so there is nothing to report. See errors().")
     with activity("Writing the report"):
         shots = shots_by_job(counts)
-        packed = {job_id: submitted.packed(job_id) for job_id in shots}
+        packed = {job_id: packed_circuits(job_id) for job_id in shots}
         names = {
             job_id: f"{CIRCUITS}/job-{number:03}.qpy.gz"
             for number, job_id in enumerate(shots, 1)
@@ -86,6 +89,9 @@ def analysed(
     plot: bool,
 ) -> tuple[ExperimentData, Summary]:
     """Run an analysis on the parts of a report, and sum it up."""
+    # Imported here, so that the report of the classical solver loads no Qiskit Experiments.
+    from qiskit_experiments.framework import ExperimentData
+
     data = ExperimentData(experiment_type=head["kind"])
     data.metadata.update(head["run"], geometry=geometry.__json_encode__())
     data.job_ids.extend(job["id"] for job in head["jobs"])

@@ -5,7 +5,7 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from ..._version import __version__
+from .._version import __version__
 
 _STACK = ("qiskit", "qiskit-aer", "qiskit-experiments", "qiskit-ibm-runtime", "numpy")
 

@@ -6,14 +6,15 @@ shows how well they hold.
 
 import math
 import os
+from typing import Any
 
 from qiskit.circuit import QuantumCircuit
 
-from ...classical._internal import num_cores
-from ...primitives._internal import FrameSampler, TrajectorySampler, trajectories
-from ...transpiler._internal import active_qubits, is_ideal_simulator
-from ._providers import reuses_measured_qubits
-from ._submission import Submitter
+from ..classical._internal import num_cores
+from ..transpiler._internal import active_qubits, is_ideal_simulator
+from ._calibration import reuses_measured_qubits
+from ._frame_sampler import FrameSampler
+from ._trajectory_sampler import TrajectorySampler, trajectories
 
 # Seconds to build, schedule, check and convert an operation, and to draw and recount a shot.
 _PER_OPERATION, _PER_NOISY_OPERATION, _PER_SHOT = 3e-5, 1e-4, 2.5e-6
@@ -37,34 +38,32 @@ _CLIFFORD = frozenset(
 
 
 def simulation_seconds(
-    submitter: Submitter, circuit: QuantumCircuit, shots: int, *, layers: int = 1
+    runner: Any, circuit: QuantumCircuit, shots: int, *, layers: int = 1
 ) -> float:
     """Estimate the time for one circuit as it is compiled, before any delays are added.
 
     It is NaN unless the circuit surely runs on this computer. ``layers`` is the number of mixers
     in a search, which is all that our own loops pay for.
     """
-    if not submitter.local:
+    if not runner.is_local:
         return math.nan
     width, operations = len(active_qubits(circuit)), len(circuit.data)
-    noiseless = submitter.backend is None or is_ideal_simulator(submitter.backend)
+    noiseless = runner.backend is None or is_ideal_simulator(runner.backend)
     handling = operations * (_PER_OPERATION if noiseless else _PER_NOISY_OPERATION)
     handling += shot_seconds(shots)
-    if submitter.sampler is None and FrameSampler.suits([circuit]):
+    if runner.sampler is None and FrameSampler.suits([circuit]):
         return handling + shots * circuit.num_clbits * _PER_BIT
-    if submitter.sampler is None and TrajectorySampler.suits([circuit]):
+    if runner.sampler is None and TrajectorySampler.suits([circuit]):
         count = trajectories(width, shots)
         return handling + count * layer_seconds(width, layers, shots / count, shared=True)
-    if submitter.sampler is not None and not noiseless and submitter.backend.coupling_map:
+    if runner.sampler is not None and not noiseless and runner.backend.coupling_map:
         handling += operations * _PER_RELAXED_OPERATION
     cores, early = _aer_threads() ** 0.75, reuses_measured_qubits(circuit)
     if noiseless and _is_clifford(circuit):
         return handling + (shots if early else 1) * operations * _pace(_STABILIZER, width) / cores
     if noiseless and not early:
         return handling + operations * _pace(_EXACT, 1 << width) / (cores if width >= _WIDE else 1)
-    pace = (
-        _EXACT if noiseless else _DEVICE_NOISE if submitter.backend.coupling_map else _PAULI_NOISE
-    )
+    pace = _EXACT if noiseless else _DEVICE_NOISE if runner.backend.coupling_map else _PAULI_NOISE
     # Aer evolves a density matrix once, if that is less work than a state for each shot.
     if not (noiseless or early) and shots > 1 << width:
         return handling + operations * _pace(pace, 1 << 2 * width)

@@ -7,8 +7,8 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.providers import BackendV2
 from qiskit.transpiler import PassManager, StagedPassManager, Target
 
-from ...transpiler._internal import active_qubits
-from ._providers import reuses_measured_qubits
+from ..primitives._internal import reuses_measured_qubits
+from ..transpiler._internal import active_qubits
 
 
 def plugin_of(backend: BackendV2 | None, stage: str) -> str | None:

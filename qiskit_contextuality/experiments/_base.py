@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import copy
 import inspect
-import math
 import os
-import warnings
 from abc import abstractmethod
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -18,16 +16,24 @@ from qiskit.primitives import BackendSamplerV2, BaseSamplerV2
 from qiskit.providers import BackendV2, Options
 from qiskit_experiments.framework import BaseAnalysis, BaseExperiment
 
-from ...geometry import Geometry
-from ...library._internal import whole_number
-from ...transpiler._internal import checked_backend, is_simulator
-from ._checkpoint import Checkpoint, RunState
-from ._data import ANALYSES, METADATA_VERSION, ContextualityData, started
-from ._estimate import Estimate
+from .._execution._internal import (
+    Batch,
+    Checkpoint,
+    CircuitRunner,
+    Run,
+    RunState,
+    from_ibm_runtime,
+    runner_for,
+    seed_of,
+)
+from .._metadata import METADATA_VERSION
+from .._reports import ANALYSES
+from ..geometry import Geometry
+from ..library._internal import whole_number
+from ..transpiler._internal import checked_backend, is_simulator
+from ._data import ContextualityData, started
+from ._estimate import Estimate, warn_without_signal
 from ._provenance import note_calibration, versions
-from ._run import Batch, Run
-from ._samplers import from_ibm_runtime, seed_of
-from ._submission import Submitter
 from ._transpile_options import blaming, check_transpile_options, is_transpile_option
 
 DEFAULT_SHOTS = 1024
@@ -131,7 +137,7 @@ class SampledExperiment(BaseExperiment):
             raise ValueError(f"confidence must lie strictly between 0 and 1, not {value}.")
         return value
 
-    def _advised(self, estimate: Estimate, submitter: Submitter) -> Estimate:
+    def _advised(self, estimate: Estimate, runner: CircuitRunner) -> Estimate:
         """Return a dry run's estimate, with what the experiment knows of cheaper ways."""
         return estimate
 
@@ -146,17 +152,17 @@ class SampledExperiment(BaseExperiment):
         return DEFAULT_SHOTS if shots is None else whole_number("shots", shots, 1)
 
     @abstractmethod
-    def _planner(self, submitter: Submitter, *, to_run: bool) -> Planner:
+    def _planner(self, runner: CircuitRunner, *, to_run: bool) -> Planner:
         """Return the planner of a run or a dry run."""
 
     @abstractmethod
     def _own_metadata(self) -> dict[str, Any]:
         """Return what the analysis needs, and the ``settings`` that a resumed run must share."""
 
-    def _checked_planner(self, submitter: Submitter, *, to_run: bool) -> Planner:
+    def _checked_planner(self, runner: CircuitRunner, *, to_run: bool) -> Planner:
         options = dict(self.transpile_options)
         check_transpile_options(options)
-        planner = self._planner(submitter, to_run=to_run)
+        planner = self._planner(runner, to_run=to_run)
         if options:
             # Some options fail only on the real circuit, so one is compiled now.
             with blaming(options):
@@ -164,21 +170,21 @@ class SampledExperiment(BaseExperiment):
         return planner
 
     def _metadata(self) -> dict[str, Any]:
-        return super()._metadata() | self._stored_metadata(self._own_submitter())
+        return super()._metadata() | self._stored_metadata(self._own_runner())
 
-    def _stored_metadata(self, submitter: Submitter | None) -> dict[str, Any]:
-        backend = submitter.backend if submitter else None
+    def _stored_metadata(self, runner: CircuitRunner | None) -> dict[str, Any]:
+        backend = runner.backend if runner else None
         return self._own_metadata() | {
             "format_version": METADATA_VERSION,
             "experiment": self._kind,
             "geometry": self._geometry.__json_encode__(),
             "physical_qubits": list(self.physical_qubits),
             "backend": None if backend is None else backend.name,
-            "ran_on": submitter.ran_on if submitter else "an unknown backend",
+            "ran_on": runner.ran_on if runner else "an unknown backend",
             "versions": versions(),
         }
 
-    def _own_submitter(self) -> Submitter | None:
+    def _own_runner(self) -> CircuitRunner | None:
         """Describe the backend to a composite experiment, which submits by itself."""
         if self.backend is None:
             return None
@@ -186,21 +192,21 @@ class SampledExperiment(BaseExperiment):
         if options.dynamical_decoupling is None:
             options.dynamical_decoupling = _is_ibm_device(self.backend)
         sampler = BackendSamplerV2(backend=self.backend)
-        return Submitter(self.backend, sampler, options, self._scheduling)
+        return runner_for(self.backend, sampler, options, self._scheduling)
 
     @property
     def _scheduling(self) -> str | None:
         return self.transpile_options.get("scheduling_method")
 
     def _transpiled_circuits(self) -> list[QuantumCircuit]:
-        submitter = self._own_submitter()
-        if submitter is None:
+        runner = self._own_runner()
+        if runner is None:
             raise ValueError("There is no backend to compile for. Set experiment.backend.")
-        batch = self._checked_planner(submitter, to_run=False).next_batch(
-            RunState({"seed": self._seed(submitter)})
+        batch = self._checked_planner(runner, to_run=False).next_batch(
+            RunState({"seed": self._seed(runner)})
         )
         assert isinstance(batch, Batch)
-        return submitter.finish(batch.circuits)
+        return runner.finish(batch.circuits)
 
     def _padded(self, circuit: QuantumCircuit) -> QuantumCircuit:
         """Give a circuit a qubit for each physical one, as composite experiments expect."""
@@ -208,27 +214,27 @@ class SampledExperiment(BaseExperiment):
             circuit.add_register(QuantumRegister(self.num_qubits - circuit.num_qubits, "spare"))
         return circuit
 
-    def _seed(self, submitter: Submitter) -> int:
+    def _seed(self, runner: CircuitRunner) -> int:
         seeds = (
             self.experiment_options.seed,
             self.run_options.get("seed_simulator"),
-            seed_of(submitter.sampler, submitter.backend),
+            seed_of(runner.sampler, runner.backend),
             np.random.default_rng().integers(2**53),
         )
         return int(next(seed for seed in seeds if seed is not None))
 
     def _prepared(
         self, backend: BackendV2 | None, sampler: BaseSamplerV2 | None, options: dict[str, Any]
-    ) -> tuple[SampledExperiment, Submitter]:
+    ) -> tuple[SampledExperiment, CircuitRunner]:
         experiment = self.copy()
         _set_options(experiment, options)
         for name in sorted(experiment.run_options.keys() - _RUN_OPTIONS):
             raise ValueError(experiment._advice_on(name, experiment.run_options[name]))
         backend = self.backend if backend is None else backend
-        submitter = Submitter(backend, sampler, experiment.experiment_options, self._scheduling)
-        if submitter.backend is not None:
-            experiment.backend = submitter.backend
-        return experiment, submitter
+        runner = runner_for(backend, sampler, experiment.experiment_options, self._scheduling)
+        if runner.backend is not None:
+            experiment.backend = runner.backend
+        return experiment, runner
 
     def _advice_on(self, name: str, value: Any) -> str:
         """Say where an option belongs that a run does not take."""
@@ -263,10 +269,10 @@ class SampledExperiment(BaseExperiment):
         Raises:
             ValueError: If :meth:`run` would refuse to start.
         """
-        experiment, submitter = self._prepared(backend, sampler, options)
-        estimate = experiment._checked_planner(submitter, to_run=False).estimate()
+        experiment, runner = self._prepared(backend, sampler, options)
+        estimate = experiment._checked_planner(runner, to_run=False).estimate()
         warn_without_signal(estimate, experiment._other_remedy)
-        return experiment._advised(estimate, submitter)
+        return experiment._advised(estimate, runner)
 
     def run(
         self,
@@ -302,15 +308,15 @@ class SampledExperiment(BaseExperiment):
             if _is_ibm_device(backend or self.backend):
                 raise ValueError("IBM's devices have no backend.run. Leave backend_run out.")
             sampler = BackendSamplerV2(backend=backend or self.backend)
-        experiment, submitter = self._prepared(backend, sampler, options)
+        experiment, runner = self._prepared(backend, sampler, options)
         if isinstance(analysis, BaseAnalysis):
             experiment.analysis = analysis
-        data = experiment._start(submitter, timeout)
+        data = experiment._start(runner, timeout)
         return experiment.analysis.run(data) if analysis and experiment.analysis else data
 
-    def _start(self, submitter: Submitter, timeout: float | None) -> ContextualityData:
-        planner = self._checked_planner(submitter, to_run=True)
-        state = RunState(self._stored_metadata(submitter) | {"seed": self._seed(submitter)})
+    def _start(self, runner: CircuitRunner, timeout: float | None) -> ContextualityData:
+        planner = self._checked_planner(runner, to_run=True)
+        state = RunState(self._stored_metadata(runner) | {"seed": self._seed(runner)})
         path = self.experiment_options.checkpoint
         checkpoint = None if path is None else Checkpoint(path)
         if checkpoint is not None:
@@ -319,8 +325,8 @@ class SampledExperiment(BaseExperiment):
             except BaseException:
                 checkpoint.release()
                 raise
-        note_calibration(state.metadata, submitter.backend)
-        return started(self, Run(state, planner.next_batch, submitter, checkpoint, timeout))
+        note_calibration(state.metadata, runner.backend)
+        return started(self, Run(state, planner.next_batch, runner, checkpoint, timeout))
 
 
 def _transpile_advice(name: str, value: Any) -> str:
@@ -340,15 +346,3 @@ def _set_options(experiment: BaseExperiment, options: dict[str, Any]) -> None:
     own = options.keys() & experiment.experiment_options.keys()
     experiment.set_experiment_options(**{name: options[name] for name in own})
     experiment.set_run_options(**{name: options[name] for name in options.keys() - own})
-
-
-def warn_without_signal(estimate: Estimate, other_remedy: str = "") -> None:
-    """Warn that shots are about to be spent on noise."""
-    if not estimate.signal_expected and not math.isnan(estimate.baseline):
-        warnings.warn(
-            f"No signal is predicted: {estimate.predicted:.3g} against a baseline of "
-            f"{estimate.baseline:.3g}, at an estimated fidelity of "
-            f"{estimate.estimated_fidelity:.2g}. Use more shots, a smaller geometry or a better "
-            f"device.{other_remedy}",
-            stacklevel=3,
-        )

@@ -13,7 +13,7 @@ from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
-from ...primitives import LevelSampler
+from ..primitives import LevelSampler
 from ._providers import is_from
 
 

@@ -9,24 +9,30 @@ from typing import Any
 
 from qiskit.providers import JobStatus
 from qiskit_experiments.database_service import Qubit
-from qiskit_experiments.framework import BaseAnalysis, BaseExperiment, ExperimentData
+from qiskit_experiments.framework import BaseExperiment, ExperimentData
 
-from ...geometry import Geometry
-from ._checkpoint import RunState
-from ._patience import Patience, told
-from ._report import write_report
-from ._run import Run
-from ._samplers import fetcher_of, provider_of
-from ._service import Service, as_data, attempt_to_cancel, cancel_job, remote_result, status_of
-from ._submitted import SubmittedCircuits
+from .._execution._internal import (
+    Patience,
+    Run,
+    RunState,
+    Service,
+    SubmittedCircuits,
+    as_data,
+    attempt_to_cancel,
+    cancel_job,
+    fetcher_of,
+    provider_of,
+    remote_result,
+    status_of,
+    told,
+)
+from .._metadata import check_format_version
+from .._reports import ANALYSES, write_report
+from ..geometry import Geometry
 
 logger = logging.getLogger(__name__)
 
-# From version 2 on, the inequality's bits are flipped as each circuit's metadata says.
-METADATA_VERSION = 2
 _COUNTS_FILE, _COUNTS_VERSION = "counts.json", 1
-#: The analysis of each kind of experiment, which enters itself when its class is defined.
-ANALYSES: dict[str, type[BaseAnalysis]] = {}
 
 
 class ContextualityData(ExperimentData):
@@ -82,7 +88,7 @@ class ContextualityData(ExperimentData):
         """
         geometry = stored_geometry(self.block_for_results().metadata)
         analysis = ANALYSES[self.metadata["experiment"]]()
-        return write_report(self, folder, geometry, analysis, self._submitted)
+        return write_report(self, folder, geometry, analysis, self._submitted.packed)
 
     def _show(self, state: RunState, jobs: dict[str, Any], run: Run | None = None) -> None:
         self.metadata.update(state.metadata)
@@ -274,9 +280,5 @@ def started(experiment: BaseExperiment, run: Run) -> ContextualityData:
 
 def stored_geometry(metadata: dict[str, Any]) -> Geometry:
     """Return the geometry of an experiment's metadata, if this release can read the rest too."""
-    if metadata.get("format_version") not in range(1, METADATA_VERSION + 1):
-        raise ValueError(
-            f"The data has format version {metadata.get('format_version')!r}, and this release "
-            f"reads up to {METADATA_VERSION}. It is another experiment's, or needs an upgrade."
-        )
+    check_format_version(metadata)
     return Geometry.__json_decode__(metadata["geometry"])

@@ -11,9 +11,9 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, thermal_relaxation_error
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
-from ...primitives._internal import TrajectorySampler
-from ...transpiler._internal import active_qubits
-from ._timing import delay_steps, timed_part
+from ..transpiler._internal import active_qubits
+from ._calibration import delay_steps, timed_part
+from ._trajectory_sampler import TrajectorySampler
 
 
 def rehearse(backend: BackendV2, circuits: list[QuantumCircuit], shots: int, seed: int) -> Any:

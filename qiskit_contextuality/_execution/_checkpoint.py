@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..._atomic import write_atomically
+from .._atomic import write_atomically
 from ._lock import FileLock
 
 _FORMAT = "qiskit-contextuality/checkpoint"
