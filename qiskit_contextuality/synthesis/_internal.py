@@ -7,17 +7,17 @@ from ._comparator import (
     less_equal_constant,
     less_equal_constant_phase,
 )
-from ._coupled._clock import Clock
-from ._coupled._decoding import decoding
-from ._coupled._diffusion import plan_diffusion
-from ._coupled._graph import Graph
-from ._coupled._moves import Budget
-from ._coupled._network import Route, find_route, suits_twine
-from ._coupled._polish import End
-from ._coupled._search import SearchPlan, plan_search
-from ._coupled._swapping import placements
-from ._coupled._tree import Tree
 from ._diffusion import diffusion
+from ._parity_routing._clock import Clock
+from ._parity_routing._decoding import decoding
+from ._parity_routing._diffusion import plan_diffusion
+from ._parity_routing._graph import Graph
+from ._parity_routing._moves import Budget
+from ._parity_routing._network import Route, find_route, suits_twine
+from ._parity_routing._polish import End
+from ._parity_routing._search import SearchPlan, plan_search
+from ._parity_routing._swapping import placements
+from ._parity_routing._tree import Tree
 from ._phase_polynomial import PhasePolynomial, violation_phase
 from ._reference import reference_grover, reference_quasi_grover
 from ._structure import Angle, add_controls, summed, with_sweepable_angles

@@ -8,8 +8,8 @@ if TYPE_CHECKING:
     from ._passes._fold_comparators import FoldComparators
     from ._passes._merge_phases import MergeBetaPhases
     from ._passes._pair_popcounts import PairPopcountAdders
-    from ._search._compiled import CompiledSearch
-    from ._search._compiler import compile_search
+    from ._search_compiler._compiled import CompiledSearch
+    from ._search_compiler._compiler import compile_search
 
 __all__ = [
     "CompiledSearch",
@@ -22,10 +22,10 @@ __all__ = [
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        "CompiledSearch": "_search._compiled",
+        "CompiledSearch": "_search_compiler._compiled",
         "FoldComparators": "_passes._fold_comparators",
         "MergeBetaPhases": "_passes._merge_phases",
         "PairPopcountAdders": "_passes._pair_popcounts",
-        "compile_search": "_search._compiler",
+        "compile_search": "_search_compiler._compiler",
     },
 )

@@ -1,9 +1,9 @@
 """What this package offers to the other packages, beside its public names."""
 
-from ._search._compiled import active_qubits
-from ._search._compiler import Compiler, check_size, uncompiled
-from ._search._resources import Resources, baseline_resources, resources_of
-from ._search._template import Template
+from ._search_compiler._compiled import active_qubits
+from ._search_compiler._compiler import Compiler, check_size, uncompiled
+from ._search_compiler._resources import Resources, baseline_resources, resources_of
+from ._search_compiler._template import Template
 from ._target._backends import checked_backend, is_ideal_simulator, is_simulator, restricted_target
 from ._target._device import Device, device_for
 from ._target._fidelity import Usage

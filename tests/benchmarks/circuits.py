@@ -12,7 +12,10 @@ from qiskit_ibm_runtime.fake_provider import FakeBrisbane, FakeKingston, FakeMar
 
 from qiskit_contextuality import Schedule, geometries, library, schedules
 from qiskit_contextuality.transpiler import compile_search
-from qiskit_contextuality.transpiler._search._resources import baseline_resources, resources_of
+from qiskit_contextuality.transpiler._search_compiler._resources import (
+    baseline_resources,
+    resources_of,
+)
 from qiskit_contextuality.transpiler._target._device import device_for
 from tests.benchmarks.tables import duration, section, timed
 from tests.support import cx_count, holding

@@ -25,7 +25,7 @@ from qiskit_contextuality.library import (
     ThresholdOracleGate,
     ViolationPhaseGate,
 )
-from qiskit_contextuality.transpiler._search._compiled import active_qubits
+from qiskit_contextuality.transpiler._internal import active_qubits
 from tests.support import (
     all_levels,
     angles,

@@ -9,9 +9,9 @@ from qiskit.transpiler import Layout, PassManager, PassManagerConfig, Target, Tr
 from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 
 from ..._gf2 import mask_of
-from .._compiler._builder import FEWEST_TO_PLAN, parities_of
-from .._compiler._compile import compile_circuit
-from .._compiler._terms import Compiled, Freedoms, Options
+from .._block_compiler._builder import FEWEST_TO_PLAN, parities_of
+from .._block_compiler._compile import compile_circuit
+from .._block_compiler._terms import Compiled, Freedoms, Options
 from .._passes._diagonal import DIAGONAL_NAMES, gathered
 from .._passes._sequence import rewriting_passes
 from .._passes._steps import Phase, Step, as_dag, is_ours, steps_of, unwrapped

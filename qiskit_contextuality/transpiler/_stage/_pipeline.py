@@ -22,7 +22,7 @@ from qiskit.transpiler import (
 )
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
 
-from .._compiler._routed import fresh_state
+from .._block_compiler._routed import fresh_state
 
 
 def preset_stage(

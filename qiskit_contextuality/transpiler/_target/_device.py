@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import cache, cached_property, lru_cache
 from itertools import combinations
+from typing import TypeGuard
 
 import numpy as np
 import rustworkx
@@ -37,6 +38,11 @@ _CAUTION, _MOST_ROOTS = (0, 0.25, 0.5, 1, 2), 200
 def layer_cost(width: int) -> float:
     """Return what a layer of depth costs so many qubits, in gates, before they have a place."""
     return _IDLE_COST * min(width, _MOST_WAITING)
+
+
+def _is_measured(value: float | None) -> TypeGuard[float]:
+    """Say whether a calibration has a figure. A failed one leaves none, or NaN."""
+    return value is not None and not math.isnan(value)
 
 
 class Device:
@@ -95,7 +101,7 @@ class Device:
         for name in self.target.operation_names:
             for field in ("error", "duration"):
                 values = [getattr(each, field, None) for each in self.target[name].values()]
-                if known := [value for value in values if value is not None and value < _DEAD]:
+                if known := [value for value in values if _is_measured(value) and value < _DEAD]:
                     worst[name, field] = max(known)
         return worst
 
@@ -103,7 +109,7 @@ class Device:
         """Return a calibrated figure or, where it is missing, the worst of its kind."""
         properties = self.target[name].get(qubits) if name in self.target else None
         value = getattr(properties, field, None)
-        return self._worst.get((name, field)) if value is None else value
+        return value if _is_measured(value) else self._worst.get((name, field))
 
     def _error(self, name: str, qubits: tuple[int, ...]) -> float:
         if (error := self._property(name, qubits, "error")) is not None:
@@ -124,10 +130,25 @@ class Device:
         factor = 1 if name.startswith(("measure", "reset")) else 1 + 0.5 ** len(qubits)
         return -math.log1p(-min(factor * self._error(name, qubits), 0.99))
 
+    @cached_property
+    def _shortest_coherence(self) -> dict[str, float]:
+        """The shortest T1 and the shortest T2 that were measured on any qubit."""
+        shortest = {}
+        for name in ("t1", "t2"):
+            times = (getattr(each, name, None) for each in self.target.qubit_properties or ())
+            shortest[name] = min((time for time in times if time and time > 0), default=math.inf)
+        return shortest
+
+    def _coherence_time(self, qubit: int, name: str) -> float:
+        """Return a qubit's T1 or T2 or, where it is missing, the shortest on the device."""
+        properties = self.target.qubit_properties and self.target.qubit_properties[qubit]
+        time = getattr(properties, name, None)
+        return time if time and time > 0 else self._shortest_coherence[name]
+
     def idle_loss(self, qubit: int) -> float:
         """Return the loss of a waiting qubit per second."""
-        properties = self.target.qubit_properties and self.target.qubit_properties[qubit]
-        t1, t2 = (getattr(properties, time, None) or math.inf for time in ("t1", "t2"))
+        t1 = self._coherence_time(qubit, "t1")
+        t2 = self._coherence_time(qubit, "t2")
         return 1 / (4 * t1) + 1 / (2 * min(t2, 2 * t1))
 
     @cached_property

@@ -7,7 +7,7 @@ from qiskit.transpiler import CouplingMap
 from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_contextuality import geometries, library, schedules
-from qiskit_contextuality.transpiler._search._compiled import active_qubits
+from qiskit_contextuality.transpiler._internal import active_qubits
 from tests.transpiler.circuits import between_rotations, lattices, mixed_instance, stock_oracle
 
 

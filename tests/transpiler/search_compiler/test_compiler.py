@@ -20,7 +20,7 @@ from qiskit_contextuality.geometry._internal import fix_points
 from qiskit_contextuality.library import grover_circuit, qaoa_circuit, quasi_grover_circuit
 from qiskit_contextuality.primitives._internal import without_idle_qubits
 from qiskit_contextuality.transpiler import compile_search
-from qiskit_contextuality.transpiler._search._compiled import active_qubits
+from qiskit_contextuality.transpiler._internal import active_qubits
 from tests.geometry.oracles import random_geometry
 from tests.support import angles, level_shares, small_geometries
 

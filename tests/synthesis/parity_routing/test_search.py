@@ -8,12 +8,12 @@ from qiskit_contextuality import geometries
 from qiskit_contextuality._gf2 import Span
 from qiskit_contextuality.geometry import reduce_geometry
 from qiskit_contextuality.geometry._internal import system_of
-from qiskit_contextuality.synthesis._coupled._graph import Graph
-from qiskit_contextuality.synthesis._coupled._moves import Budget
-from qiskit_contextuality.synthesis._coupled._oracle import oracle_from_points
-from qiskit_contextuality.synthesis._coupled._search import plan_search
+from qiskit_contextuality.synthesis._parity_routing._graph import Graph
+from qiskit_contextuality.synthesis._parity_routing._moves import Budget
+from qiskit_contextuality.synthesis._parity_routing._oracle import oracle_from_points
+from qiskit_contextuality.synthesis._parity_routing._search import plan_search
 from tests.support import small_geometries
-from tests.synthesis.coupled.graphs import assert_on_edges, line, replay
+from tests.synthesis.parity_routing.graphs import assert_on_edges, line, replay
 from tests.transpiler.circuits import mixed_instance
 
 HEAVY_HEX = Graph(115, CouplingMap.from_heavy_hex(7).get_edges())

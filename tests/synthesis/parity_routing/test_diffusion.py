@@ -6,11 +6,11 @@ from qiskit.quantum_info import Statevector
 from qiskit.transpiler import CouplingMap
 
 from qiskit_contextuality.library import DiffusionGate
-from qiskit_contextuality.synthesis._coupled._diffusion import plan_diffusion
-from qiskit_contextuality.synthesis._coupled._graph import Graph
-from qiskit_contextuality.synthesis._coupled._moves import Budget
+from qiskit_contextuality.synthesis._parity_routing._diffusion import plan_diffusion
+from qiskit_contextuality.synthesis._parity_routing._graph import Graph
+from qiskit_contextuality.synthesis._parity_routing._moves import Budget
 from tests.support import angles, scrambled
-from tests.synthesis.coupled.graphs import assert_on_edges, graphs, line
+from tests.synthesis.parity_routing.graphs import assert_on_edges, graphs, line
 
 
 @given(graphs(4, 9), st.data(), angles | st.just(np.pi), st.sampled_from([0, 1e-4]))

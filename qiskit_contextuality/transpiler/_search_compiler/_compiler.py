@@ -21,8 +21,8 @@ from ...geometry._internal import checked_geometry, flips_of
 from ...library._internal import whole_number
 from ...schedules import Schedule
 from ...schedules._internal import MAX_SEARCH_CONTEXTS
-from .._compiler._compile import compile_circuit
-from .._compiler._terms import Freedoms, Options
+from .._block_compiler._compile import compile_circuit
+from .._block_compiler._terms import Freedoms, Options
 from .._passes._diagonal import gathered
 from .._passes._steps import Phase, is_ours, steps_of, steps_on
 from .._target._backends import checked_backend, is_ideal_simulator, is_simulator, simulable_qubits

@@ -6,14 +6,14 @@ import rustworkx
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from qiskit_contextuality.synthesis._coupled._clock import Clock
-from qiskit_contextuality.synthesis._coupled._graph import Graph
-from qiskit_contextuality.synthesis._coupled._moves import Budget
-from qiskit_contextuality.synthesis._coupled._network import find_route
-from qiskit_contextuality.synthesis._coupled._polish import End, polished
-from qiskit_contextuality.synthesis._coupled._sharing import share_gates
-from qiskit_contextuality.synthesis._coupled._steiner import moved, relayed, untangle
-from tests.synthesis.coupled.graphs import graphs, line, replay
+from qiskit_contextuality.synthesis._parity_routing._clock import Clock
+from qiskit_contextuality.synthesis._parity_routing._graph import Graph
+from qiskit_contextuality.synthesis._parity_routing._moves import Budget
+from qiskit_contextuality.synthesis._parity_routing._network import find_route
+from qiskit_contextuality.synthesis._parity_routing._polish import End, polished
+from qiskit_contextuality.synthesis._parity_routing._sharing import share_gates
+from qiskit_contextuality.synthesis._parity_routing._steiner import moved, relayed, untangle
+from tests.synthesis.parity_routing.graphs import graphs, line, replay
 
 
 def singles(size):

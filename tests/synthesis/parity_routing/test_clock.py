@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
 from qiskit.transpiler.passes import Optimize1qGatesDecomposition
 
-from qiskit_contextuality.synthesis._coupled._clock import Clock, named
+from qiskit_contextuality.synthesis._parity_routing._clock import Clock, named
 
 networks = st.lists(st.permutations(range(4)), min_size=1, max_size=12)
 

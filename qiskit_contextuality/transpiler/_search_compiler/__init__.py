@@ -1,0 +1,1 @@
+"""What the experiment calls: a whole search, compiled for a device."""
