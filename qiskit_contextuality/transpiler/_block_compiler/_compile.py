@@ -62,7 +62,9 @@ class _Attempts:
         idle = [qubit for qubit in dag.qubits if qubit not in touched]
         self._spare = self._to_borrow(idle, min(free.max_width - len(touched), 2 * len(joined) + 2))
         self._budget = Budget.of_level(
-            options.level, layer_cost(len(joined) + min(len(self._spare), 2)), options.seed
+            options.level,
+            options.depth_price * layer_cost(len(joined) + min(len(self._spare), 2)),
+            options.seed,
         )
 
     def _to_borrow(self, idle: list[Qubit], limit: int) -> list[Qubit]:

@@ -37,6 +37,8 @@ class Options(NamedTuple):
     unroller: PassManager
     #: Whether the gate of this name is for Qiskit to synthesize, by a method that the user named.
     is_kept: Callable[[str], bool]
+    #: A factor on what a layer of depth costs, in gates.
+    depth_price: float = 1.0
 
 
 class Compiled(NamedTuple):

@@ -1,3 +1,1 @@
 """The modules by which the pickles of release 0.3 name the parts of a compiled search."""
-
-from .._search_compiler import _compiler as _compiler

@@ -16,7 +16,7 @@ from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 
 from ..._gf2 import combine, mask_of
 from ..._methods import Method, QuasiGrover, chosen_method
-from ...geometry import Geometry
+from ...geometry import Geometry, Reduction
 from ...geometry._internal import checked_geometry, flips_of
 from ...library._internal import whole_number
 from ...schedules import Schedule
@@ -31,7 +31,7 @@ from .._target._fidelity import Usage
 from ._compiled import Binder, CompiledSearch
 from ._lowering import lower
 from ._programs import TABLE_WIDTH, SimulatedProgram, TranslatedProgram, tables
-from ._template import Template
+from ._template import Template, shared_template
 
 # Each further qubit doubles the time of every noisy shot.
 _COMFORTABLE_NOISY_WIDTH = 13
@@ -162,29 +162,63 @@ class Compiler:
         quick = needed + 1 if self.ideal else max(_COMFORTABLE_NOISY_WIDTH, needed + 2)
         return min(quick, simulable, self.room)
 
-    def compile(self, method: Method, schedule: Schedule) -> Template:
-        """Compile a search, for any values of the angles that its method leaves free."""
+    def compile(self, method: Method, schedule: Schedule, *, depth_price: float = 1.0) -> Template:
+        """Compile a search, for any values of the angles that its method leaves free.
+
+        Args:
+            method: The search method.
+            schedule: Its angles. Those that the method leaves free are not used.
+            depth_price: A factor on what a layer of depth costs, in gates.
+        """
         self.check(method)
         reduction = method.reduce(self.geometry)
         angles = ParameterVector("angle", len(method.angles(schedule)))
         circuit = method.circuit(reduction.geometry, schedule, angles)
-        key = (self.geometry, method, *(str(each.params) for each in circuit.data))
-        if key not in self._templates:
-            bind, bits = self._tabulated(circuit) or self._compiled(
-                circuit, self._max_width(method)
-            )
-            usage, zeros = Usage(), [0.0] * len(angles)
-            if not self.ideal:
-                usage.add(bind(zeros, None)[0], self.device)
-            self._templates[key] = Template(
-                bind,
-                [combine(flips_of(reduction), each) for each in bits],
-                self.geometry.num_points,
-                math.exp(-usage.loss(self.device)),
-                math.exp(-usage.readout_loss(self.device)),
-                usage.duration,
-            )
+        max_width = self._max_width(method)
+        parameters = tuple(str(instruction.params) for instruction in circuit.data)
+        key = (self.geometry, method, parameters, max_width, depth_price)
+        if key in self._templates:
+            return self._templates[key]
+
+        def build() -> Template:
+            program = self._tabulated(circuit) or self._compiled(circuit, max_width, depth_price)
+            return self._template(*program, reduction, len(angles))
+
+        if self._lowers_alone:
+            settings = (self.device.fingerprint, self.ideal, self._level, self._seed)
+            self._templates[key] = shared_template((*key, *settings), build)
+        else:
+            self._templates[key] = build()
         return self._templates[key]
+
+    def _template(
+        self, bind: Binder, bits: list[int], reduction: Reduction, num_angles: int
+    ) -> Template:
+        usage = Usage()
+        if not self.ideal:
+            circuit, _ = bind([0.0] * num_angles, None)
+            usage.add(circuit, self.device)
+        return Template(
+            bind,
+            [combine(flips_of(reduction), each) for each in bits],
+            self.geometry.num_points,
+            math.exp(-usage.loss(self.device)),
+            math.exp(-usage.readout_loss(self.device)),
+            usage.duration,
+        )
+
+    @property
+    def _level(self) -> int:
+        return self._options.get("optimization_level", _DEFAULT_LEVEL)
+
+    @property
+    def _seed(self) -> int:
+        return self._options.get("seed_transpiler", 0)
+
+    @property
+    def _lowers_alone(self) -> bool:
+        """Whether the native gates come from our own lowering, which reads only the device."""
+        return self.device.is_ibm_like and not self._is_foreign and not self._takes_wide_gates
 
     def _tabulated(self, circuit: QuantumCircuit) -> tuple[Binder, list[int]] | None:
         """Give a simulator diagonal gates, if only short phases join the circuit's qubits."""
@@ -209,15 +243,18 @@ class Compiler:
     def _is_foreign(self) -> bool:
         return bool(self._options.keys() - _OWN_OPTIONS)
 
-    def _compiled(self, circuit: QuantumCircuit, max_width: int) -> tuple[Binder, list[int]]:
+    def _compiled(
+        self, circuit: QuantumCircuit, max_width: int, depth_price: float
+    ) -> tuple[Binder, list[int]]:
         """Return what binds the circuit, and the written bits that each measured one flips."""
         device, dag, config = self.device, circuit_to_dag(circuit), self._options.get("hls_config")
         freedoms = Freedoms(True, 0 if self._takes_wide_gates else max_width, may_mix_bits=True)
         options = Options(
-            self._options.get("optimization_level", _DEFAULT_LEVEL),
-            self._options.get("seed_transpiler", 0),
+            self._level,
+            self._seed,
             generate_unroll_3q(None, _LOWERED_FROM, hls_config=config, qubits_initially_zero=False),
             getattr(config, "methods", {}).__contains__,
+            depth_price,
         )
         compiled = compile_circuit(dag, steps_of(dag), device, freedoms, options)
         assert compiled is not None, "check() has made sure that there is room"
@@ -230,7 +267,7 @@ class Compiler:
         if self._takes_wide_gates:
             return self._for_simulator(routed, places).bind, bits
         program = lower(_in_basis(routed, config), places, device)
-        if device.is_ibm_like and not self._is_foreign:
+        if self._lowers_alone:
             return program.bind, bits
         layout = None if device.fully_connected else list(range(program.num_qubits))
         translate = partial(self._translated, initial_layout=layout)

@@ -1,9 +1,13 @@
 """A compiled search whose oracle angles and encoding offset are still open."""
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 from ._compiled import Binder, CompiledSearch
+
+# How many templates a process keeps. Chosen by hand: a run has about one for each round.
+_MOST_SHARED = 128
 
 
 @dataclass(frozen=True)
@@ -37,3 +41,22 @@ class Template:
             self.readout_fidelity,
             self.duration,
         )
+
+
+_SHARED: dict[Hashable, Template] = {}
+_SHARED_LOCK = threading.Lock()
+
+
+def shared_template(key: Hashable, build: Callable[[], Template]) -> Template:
+    """Return the template that was last built for a key, or else build it.
+
+    An estimate, a rehearsal and the run itself compile the same searches for the same calibration.
+    """
+    template = _SHARED.get(key) or build()
+    with _SHARED_LOCK:
+        _SHARED.pop(key, None)
+        _SHARED[key] = template
+        if len(_SHARED) > _MOST_SHARED:
+            least_recent = next(iter(_SHARED))
+            del _SHARED[least_recent]
+    return template

@@ -4,7 +4,7 @@ A loss is minus the logarithm of a process fidelity, so losses add up along a ci
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cache, cached_property, lru_cache
 from itertools import combinations
 from typing import TypeGuard
@@ -172,6 +172,14 @@ class Device:
         for pair, gate in self.couplings.items():
             losses[pair] = self.loss(*gate)
         return losses
+
+    @cached_property
+    def fingerprint(self) -> Hashable:
+        """All that the compiler reads of the device. Equal devices get equal circuits."""
+        gates = [(name, (qubit,)) for qubit in self.allowed for name in ("sx", "measure")]
+        gates += self.couplings.values()
+        figures = tuple((gate, self.loss(*gate), self.duration(*gate)) for gate in gates)
+        return self.fully_connected, figures, self.idle_losses.tobytes()
 
     def embedding(self, size: int, sets: Iterable[int]) -> list[int] | None:
         """Return a qubit for each of so many wires, such that some sets are all coupled pairs."""

@@ -10,7 +10,7 @@ from qiskit import QuantumCircuit
 from qiskit.providers.basic_provider import BasicSimulator
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Statevector
-from qiskit.transpiler import CouplingMap
+from qiskit.transpiler import CouplingMap, InstructionProperties
 from qiskit_aer import AerSimulator
 from qiskit_ibm_runtime.fake_provider import FakeBrisbane, FakeFractionalBackend, FakeGuadalupeV2
 
@@ -20,7 +20,7 @@ from qiskit_contextuality.geometry._internal import fix_points
 from qiskit_contextuality.library import grover_circuit, qaoa_circuit, quasi_grover_circuit
 from qiskit_contextuality.primitives._internal import without_idle_qubits
 from qiskit_contextuality.transpiler import compile_search
-from qiskit_contextuality.transpiler._internal import active_qubits
+from qiskit_contextuality.transpiler._internal import Compiler, active_qubits
 from tests.geometry.oracles import random_geometry
 from tests.support import angles, level_shares, small_geometries
 
@@ -246,3 +246,17 @@ def test_keeps_to_physical_qubits(search):
 def test_refusals(options, message):
     with pytest.raises(ValueError, match=message):
         compile_search(GRID, GUADALUPE, schedule=TWO_QUERIES, **options)
+
+
+def test_a_template_is_shared_until_the_calibration_changes():
+    line = generic(["cz", "rz", "sx", "x"], CouplingMap.from_line(6))
+
+    def template(**options):
+        compiler = Compiler(GRID, line, options={"optimization_level": 0})
+        return compiler.compile(Qaoa(), Schedule([0.6], [-0.7]), **options)
+
+    first = template()
+    assert template() is first
+    assert template(depth_price=3) is not first
+    line.target.update_instruction_properties("measure", (2,), InstructionProperties(1e-6, 0.3))
+    assert template().fidelity != first.fidelity
