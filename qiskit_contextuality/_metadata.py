@@ -8,8 +8,23 @@ where it is known only once the run has begun.
 from typing import Any, NotRequired, TypedDict
 
 #: The version of a run's metadata and of its circuits' metadata. From version 2 on, the
-#: inequality's bits are flipped as each circuit's metadata says.
-METADATA_VERSION = 2
+#: inequality's bits are flipped as each circuit's metadata says. From version 3 on, a stream's
+#: questions are drawn independently, and a search plans its rounds otherwise.
+METADATA_VERSION = 3
+
+
+class CollectedJob(TypedDict):
+    """What one job added to a run's data.
+
+    Attributes:
+        circuits: The number of its circuits.
+        shots: The shots of all of them.
+        ran_on: Where the shots come from, in the words of ``RunMetadata.ran_on``.
+    """
+
+    circuits: int
+    shots: int
+    ran_on: str
 
 
 class RunMetadata(TypedDict):
@@ -31,6 +46,10 @@ class RunMetadata(TypedDict):
         live_jobs: The jobs that may still be queued or running at the provider.
         qpu_seconds: The QPU time that the service reports for the finished jobs, if it does.
         estimated_qpu_seconds: Our estimate for the same jobs.
+        qpu_seconds_by_job: What the service has reported so far, by job id.
+        collected_jobs: What each job added to the data, by its id. Jobs that a release before 0.4
+            collected are not listed.
+        input: The geometry's name in the catalogue, or its file's name, on the command line.
     """
 
     format_version: int
@@ -48,6 +67,9 @@ class RunMetadata(TypedDict):
     live_jobs: NotRequired[list[str]]
     qpu_seconds: NotRequired[float]
     estimated_qpu_seconds: NotRequired[float]
+    qpu_seconds_by_job: NotRequired[dict[str, float]]
+    collected_jobs: NotRequired[dict[str, CollectedJob]]
+    input: NotRequired[str]
 
 
 class CircuitResult(TypedDict):

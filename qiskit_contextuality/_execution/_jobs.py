@@ -206,7 +206,12 @@ class Jobs:
         try:
             local = self._runner.is_local
             result = patience.wait_for(job.result) if local else remote_result(job, patience)
-            self._state.data += as_data(result, job_id, entry["circuits"])
+            self._state.data += (added := as_data(result, job_id, entry["circuits"]))
+            self._state.metadata.setdefault("collected_jobs", {})[job_id] = {
+                "circuits": len(added),
+                "shots": sum(each["shots"] for each in added),
+                "ran_on": self._runner.ran_on,
+            }
         except StoppedError:
             raise
         except EmptyResultError as error:

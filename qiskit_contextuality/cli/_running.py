@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._progress import activity
@@ -56,6 +57,8 @@ def run_experiment(experiment: SampledExperiment, args: Namespace) -> int:
         return 0
     experiment.analysis.set_options(plot=args.plot is not None)
     data = experiment.run(*where)
+    # The name alone, since a folder tells of the author's computer.
+    data.metadata["input"] = Path(args.geometry).name
     try:
         with activity(f"Running on {args.backend}"):
             status = 0 if data.block_for_results().job_status() == JobStatus.DONE else 1

@@ -5,7 +5,7 @@ from tests.experiments.doubles import results
 
 RUNS = [
     *("adaptive", "grover", "pinned", "pinned grover", "qaoa", "pinned qaoa"),
-    *("inequality", "game", "line game"),
+    *("inequality", "stream", "game", "line game"),
 ]
 
 

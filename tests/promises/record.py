@@ -12,6 +12,7 @@ import io
 import json
 import pickle
 import runpy
+import shutil
 import sys
 from contextlib import redirect_stdout
 from dataclasses import fields, is_dataclass
@@ -59,10 +60,17 @@ COMMANDS = [
     "degree grid --dry-run",
     "inequality grid --shots 64 --seed 1",
     "game grid --shots 64 --seed 1",
+    "inequality grid --shots 64 --seed 1 --stream 6 --disturbance",
+    "degree grid --shots 64 --seed 1 --method qaoa",
     "solve grid",
 ]
 #: The runs that are also recorded under a device's noise, and stopped short.
-NOISY = ["adaptive", "qaoa", "inequality", "line game"]
+NOISY = ["adaptive", "qaoa", "inequality", "stream", "line game"]
+#: The runs of which a report is kept, beside one of the classical solver.
+REPORTED = [
+    *("adaptive", "grover", "pinned", "qaoa", "pinned qaoa"),
+    *("inequality", "stream", "game", "line game"),
+]
 
 
 def gates():
@@ -108,6 +116,7 @@ def unrun_experiments():
         "pinned": ContextualityDegreeExperiment(grid, schedule=SCHEDULE, **options),
         "pinned grover": ContextualityDegreeExperiment(grid, threshold=1, queries=1, **options),
         "inequality": ContextualityInequalityExperiment(grid, initial_state=state, **options),
+        "stream": ContextualityInequalityExperiment(grid, stream=6, disturbance=True, **options),
         "qaoa": ContextualityDegreeExperiment(grid, method="qaoa", **options),
         "pinned qaoa": ContextualityDegreeExperiment(
             grid, method="qaoa", schedule=LAYERS, **options
@@ -191,6 +200,10 @@ def _runs(folder):
         _write_unfinished(name, folder / f"{name.replace(' ', '-')}.unfinished.json")
     for backup in folder.glob("*.bak"):
         backup.unlink()
+    # One folder of circuits shows their format.
+    for circuits_folder in folder.glob("*.circuits"):
+        if circuits_folder.name != "inequality.checkpoint.json.circuits":
+            shutil.rmtree(circuits_folder)
     figured = unrun_experiments()["pinned"].run(AerSimulator()).block_for_results()
     return found | {"data with a figure": figured}
 
@@ -213,11 +226,10 @@ def write_reports(folder):
     with redirect_stdout(io.StringIO()):
         assert cli.main(["solve", "doily", "--seed", "1", "--report", str(folder / "solve")]) == 0
     runs = unrun_experiments()
-    runs["stream"] = ContextualityInequalityExperiment(
-        geometries.grid(), seed=1, shots=32, stream=6, disturbance=True
-    )
-    for name in ("pinned qaoa", "stream", "game"):
-        runs[name].run(line_device()).write_report(folder / name.replace(" ", "-"))
+    for name in REPORTED:
+        # The threshold oracle is wider than the line of five qubits.
+        backend = AerSimulator() if name == "grover" else line_device()
+        runs[name].run(backend).write_report(folder / name.replace(" ", "-"))
 
 
 def _write_files(folder):
