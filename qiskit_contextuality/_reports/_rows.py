@@ -3,25 +3,23 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
+from .._display import Rows as Rows
 from ..classical import classical_bounds
 from ..geometry import Geometry
-from ..geometry._internal import system_of
+from ..geometry._internal import assignment_rows, contents_of, objective_summary, size_row
+from ..geometry._internal import degree_row as degree_row
 
 #: The rows of an analysis, by name.
 Results = dict[str, dict[str, Any]]
-#: Labelled lines for a person to read.
-Rows = list[tuple[str, str]]
 #: The fields that ``--json`` prints, and the rows that say the same.
 Summary = tuple[dict[str, Any], Rows]
 
-_MAX_LISTED = 70
+# A fraction with a longer denominator is harder to read than a decimal.
 _MAX_DENOMINATOR = 999
 _BOUND_NAMES = {"chi": "Bound on χ", "point_line": "Point–line game", "line_line": "Line–line game"}
 
@@ -37,62 +35,32 @@ def as_json(fields: dict[str, Any]) -> str:
 
 def geometry_row(name: str | None, geometry: Geometry) -> tuple[str, str]:
     """Describe the input."""
-    size = f"{geometry.num_points:,} points, {geometry.num_contexts:,} contexts"
-    return "Geometry", size if name is None else f"{name}: {size}"
-
-
-def degree_row(lower: int, upper: int) -> tuple[str, str]:
-    """State the degree, and whether it is proven."""
-    if lower == upper:
-        return "Degree", f"{upper} (proven: the witness meets a classical lower bound)"
-    return "Degree", f"at most {upper} (not proven: the lower bound is {lower})"
+    label, size = size_row(contents_of(geometry))
+    return label, size if name is None else f"{name}: {size}"
 
 
 def cut_report(geometry: Geometry, lower: int, upper: int) -> Summary:
-    """Return the cut that bounds on the degree stand for, if the geometry is a graph's."""
-    system = system_of(geometry)
-    if geometry.labels is not None or (np.diff(system.offsets) != 2).any():
-        return {"cut": None, "cut_bound": None}, []
-    # An edge of weight 1 is a negative context, and one of weight -1 a positive context.
-    ideal = int(np.count_nonzero(system.signs < 0))
-    cut, bound = ideal - upper, ideal - lower
-    proof = "proven to be the maximum" if cut == bound else f"no cut exceeds {bound}"
-    weights = "" if ideal == geometry.num_contexts else ", with weight -1 on the positive contexts"
-    return {"cut": cut, "cut_bound": bound}, [("Cut", f"{cut} ({proof}){weights}")]
+    """Say what bounds on the degree mean: 2d/L, a cut, a frustration index or an energy."""
+    fields, rows = objective_summary(contents_of(geometry), lower, upper)
+    return fields | {"names": geometry.names}, rows
 
 
 def witness_rows(geometry: Geometry, assignment: Sequence[int], violated: Sequence[int]) -> Rows:
-    """Show an assignment and the contexts that it violates, by their labels."""
-    names = geometry.labels or [f"p{point}" for point in range(geometry.num_points)]
-    values = [f"{name}={value:+d}" for name, value in zip(names, assignment, strict=True)]
-    contexts = [
-        " ".join(
-            names[point]
-            for point in system_of(geometry).points[
-                slice(*system_of(geometry).offsets[index : index + 2])
-            ]
-        )
-        + f" (sign {int(system_of(geometry).signs[index]):+d})"
-        for index in violated[:_MAX_LISTED]
-    ]
-    return [
-        ("Witness", " ".join(_abridged(values, len(values)))),
-        ("Violated contexts", "\n".join(_abridged(contexts, len(violated))) or "none"),
-    ]
-
-
-def _abridged(items: list[str], total: int) -> Iterable[str]:
-    more = [f"… and {total - _MAX_LISTED:,} more (see --json)"] if total > _MAX_LISTED else []
-    return items[:_MAX_LISTED] + more
+    """Show an assignment and the contexts that it violates, by the names of their points."""
+    return assignment_rows(contents_of(geometry), assignment, violated, " (see --json)")
 
 
 def bounds_report(geometry: Geometry, lower: int, proven: bool) -> Summary:
-    """Return the classical bounds that a proven lower bound gives, as fields and as rows."""
+    """Return the classical bounds that a proven lower bound gives, as fields and as rows.
+
+    A graph or a cost operator has no observables to measure, and so gets no rows.
+    """
     bounds = classical_bounds(geometry, lower, proven=proven)
     notes = {name: re.split(r"(?<=\.) ", bound.note) for name, bound in bounds.items()}
     applying = [notes[name] for name, bound in bounds.items() if bound.value is not None]
     shared = [s for s in applying[0] if s and all(s in sentences for sentences in applying)]
-    fields, rows = {}, []
+    fields = {}
+    rows = []
     for name, bound in bounds.items():
         exact = None if bound.value is None else str(bound.value)
         number = None if bound.value is None else float(bound.value)
@@ -102,7 +70,7 @@ def bounds_report(geometry: Geometry, lower: int, proven: bool) -> Summary:
         rows.append((_BOUND_NAMES[name], f"{statement}. {note}" if note else statement))
     if shared:
         rows.append(("Each of these bounds", " ".join(shared)))
-    return {"classical_bounds": fields}, rows
+    return {"classical_bounds": fields}, rows if geometry.names is None else []
 
 
 def upper_bound(value: Fraction) -> str:
@@ -128,7 +96,8 @@ def measured(value: Any) -> str:
 
 def violation_report(violation: dict[str, Any]) -> Summary:
     """Return how far a classical bound is beaten, as fields and as rows."""
-    sigmas, verdict = float(violation["value"]), violation["verdict"]
+    sigmas = float(violation["value"])
+    verdict = violation["verdict"]
     fields = {
         "violation": sigmas,
         "p_value": float(violation["p_value"]),

@@ -47,16 +47,21 @@ def write_solution(
     result: DegreeResult,
     seed: int,
     time_limit: float,
+    name: str | None = None,
 ) -> Path:
-    """Write the report of a result, which the solver gave for that seed and time limit."""
+    """Write the report of a result, which the solver gave for that seed and time limit.
+
+    ``name`` is the geometry's in the catalogue, or that of its file without the folder.
+    """
     run = {
+        "input": name,
         "seed": seed,
         # JSON has no infinity.
         "time_limit": None if time_limit == float("inf") else time_limit,
         "seconds": result.seconds,
         "stopped": result.stopped,
         "versions": {"qiskit-contextuality": __version__}
-        | {name: version(name) for name in ("numba", "numpy", "scipy")},
+        | {each: version(each) for each in ("numba", "numpy", "scipy")},
     }
     evidence = Evidence(result.assignment, result.certificate)
     summary = solution_summary(geometry, result)

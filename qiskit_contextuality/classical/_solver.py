@@ -11,12 +11,20 @@ from typing import Any
 
 import numpy as np
 
+from .._display import Rows, as_html
 from ..geometry import Geometry
-from ..geometry._internal import checked_geometry
+from ..geometry._internal import (
+    assignment_rows,
+    checked_geometry,
+    contents_of,
+    degree_row,
+    objective_summary,
+)
 from ._bracket import Bracket
 from ._strategy import Strategy
 from ._workers import Workers
 
+# Often enough for a person to see that the solver is alive.
 _SECONDS_BETWEEN_REPORTS = 1.0
 
 
@@ -45,6 +53,22 @@ class DegreeResult:
     def proven(self) -> bool:
         """Whether the bounds meet, so that both are d."""
         return self.lower == self.upper
+
+    def _repr_html_(self) -> str:
+        run = ("Run", f"classical, {self.seconds:.1f} s; stop: {self.stopped}")
+        rows = [degree_row(self.lower, self.upper), *vars(self).get("_details", []), run]
+        return as_html("Bounds on the degree", rows)
+
+
+def _with_details(result: DegreeResult, geometry: Geometry) -> DegreeResult:
+    """Let a result show its witness by the geometry's names, without holding the geometry."""
+    contents = contents_of(geometry)
+    violated = geometry.violated_contexts(result.assignment)
+    details: Rows = objective_summary(contents, result.lower, result.upper)[1]
+    details += assignment_rows(contents, result.assignment, violated, "")
+    # It is no field, so that dataclasses.asdict gives the result and nothing else.
+    vars(result)["_details"] = details
+    return result
 
 
 def solve_degree(
@@ -109,13 +133,16 @@ def solve_degree(
         except KeyboardInterrupt:
             stopped = "interrupt"
 
-    assignment, certificate = bracket.assignment(), bracket.certificate()
-    lower, upper = certificate["lower"], geometry.num_violated(assignment)
+    assignment = bracket.assignment()
+    certificate = bracket.certificate()
+    lower = certificate["lower"]
+    upper = geometry.num_violated(assignment)
     if stopped != "interrupt" and target is not None and upper <= target:
         stopped = "target"
     if lower == upper:
         stopped = "proven"
-    return DegreeResult(lower, upper, assignment, certificate, stopped, reporter.seconds)
+    result = DegreeResult(lower, upper, assignment, certificate, stopped, reporter.seconds)
+    return _with_details(result, geometry)
 
 
 class _Reporter:
@@ -124,7 +151,8 @@ class _Reporter:
     def __init__(
         self, bracket: Bracket, progress: Callable[[int, int, float], None] | None
     ) -> None:
-        self._bracket, self._progress = bracket, progress
+        self._bracket = bracket
+        self._progress = progress
         self._start = time.monotonic()
         self._last = (-1, -1, 0.0)
 

@@ -13,11 +13,19 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from qiskit.providers import BackendV2
 
+    from .._reports import Summary
     from ..geometry import Geometry
 
 _AER = ("aer", "aer_simulator")
 # Older runtimes lack the first. The second is a chip of the same design.
 _USUAL_FAKES = ("fake_kingston", "fake_marrakesh")
+
+
+# The readers' own table would load NumPy, which --help does without.
+_FORMATS = (
+    *("paulis", "table", "observables", "hypergraph", "gram", "dimacs"),
+    *("edges", "adjacency", "signed", "operator", "json"),
+)
 
 
 class Default(str):
@@ -29,9 +37,11 @@ def add_geometry_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("geometry", metavar="NAME_OR_FILE", help="a file, or a name from 'list'")
     parser.add_argument(
         "--format",
-        choices=["paulis", "table", "hypergraph", "gram", "dimacs", "edges", "json"],
-        help="the file's format (default: detected); a table's rows and columns are both contexts, "
-        "and edges are a graph's, for Max-Cut",
+        choices=_FORMATS,
+        metavar="FORMAT",
+        help="the file's format (default: detected). Contexts: paulis, table (rows and columns), "
+        "observables (a set, whose lines are found), hypergraph, gram, dimacs, json. Max-Cut: "
+        "edges, adjacency. A signed network: signed. A cost function: operator",
     )
     parser.add_argument(
         "--distinct",
@@ -48,7 +58,7 @@ def load_inputs(args: Namespace) -> None:
     name = getattr(args, "backend", None)
     if name is not None and not (name == "levels" and args.command != "resources"):
         _checked_backend_name(name)
-    args.loaded_geometry = _geometry(args)
+    args.loaded_geometry, args.loaded_format = _geometry(args)
 
 
 def geometry_from(args: Namespace) -> Geometry:
@@ -56,17 +66,33 @@ def geometry_from(args: Namespace) -> Geometry:
     return args.loaded_geometry
 
 
-def _geometry(args: Namespace) -> Geometry:
-    """Return the geometry in a file, or else the one with that name."""
+def input_summary(args: Namespace) -> Summary:
+    """Return the JSON field and the first rows of every command: what was read, in which format."""
+    from ..geometry._internal import FORMATS, contents_of, size_row
+
+    label, size = size_row(contents_of(args.loaded_geometry))
+    rows = [(label, f"{args.geometry}: {size}")]
+    if args.loaded_format is not None:
+        rows.append(("Format", f"{args.loaded_format}: {FORMATS[args.loaded_format]}"))
+    return {"format": args.loaded_format}, rows
+
+
+def input_name(args: Namespace) -> str:
+    """Return the geometry's name for a report, which should not show the user's folders."""
+    return args.geometry if args.loaded_format is None else Path(args.geometry).name
+
+
+def _geometry(args: Namespace) -> tuple[Geometry, str | None]:
+    """Return the geometry in a file and its format, or else the one with that name."""
     from .. import geometries
-    from ..geometry import Geometry
+    from ..geometry._internal import read_with_format
 
     text = args.geometry
     is_file = os.path.exists(text) and not os.path.isdir(text)
     if is_file or args.format or args.gram or "." in text or os.sep in text:
-        return Geometry.read(text, format=args.format, gram=args.gram, distinct=args.distinct)
+        return read_with_format(text, args.format, args.gram, args.distinct)
     try:
-        return geometries.from_name(text)
+        return geometries.from_name(text), None
     except ValueError as error:
         raise ValueError(f"{error} There is no file of that name either.") from None
 
@@ -107,7 +133,8 @@ def _checked_backend_name(text: str) -> str:
 
 
 def _usual_fake() -> str:
-    return _USUAL_FAKES[_USUAL_FAKES[0] not in _fake_names()]
+    preferred, fallback = _USUAL_FAKES
+    return preferred if preferred in _fake_names() else fallback
 
 
 def _fake_names() -> list[str]:

@@ -4,7 +4,7 @@ import logging
 from argparse import ArgumentParser, Namespace
 
 from ._degree import add_search_arguments
-from ._inputs import Default, add_geometry_arguments, backend_from, geometry_from
+from ._inputs import Default, add_geometry_arguments, backend_from, geometry_from, input_summary
 from ._printing import print_report, print_table
 
 SUMMARY = "compare our circuit's cost with the paper's"
@@ -28,7 +28,8 @@ def run(args: Namespace) -> int:
     from .._methods import checked_queries, chosen_method
     from ..transpiler._internal import Compiler, Resources, baseline_resources, resources_of
 
-    geometry, backend = geometry_from(args), backend_from(args.backend)
+    geometry = geometry_from(args)
+    backend = backend_from(args.backend)
     queries = 1 if args.queries is None else args.queries
     method = chosen_method(args.method, args.threshold)
     if args.threshold is None:
@@ -42,8 +43,9 @@ def run(args: Namespace) -> int:
         paper = baseline_resources(method.reference_circuit(geometry, schedule), backend)
     except ValueError as error:
         logger.warning("The %s's construction is left out. %s", method.reference_name, error)
+    input_fields, _ = input_summary(args)
     if args.json:
-        setting = {
+        setting = input_fields | {
             "backend": backend.name,
             "method": method.name,
             "queries": queries,
@@ -52,7 +54,8 @@ def run(args: Namespace) -> int:
         setting |= method.as_metadata()
         print_report(True, setting | ours._asdict() | {"paper": paper and paper._asdict()}, [])
         return 0
-    print(f"{args.geometry} on {backend.name}, {method.describe()}, queries: {queries}")
+    read_as = f" (format {input_fields['format']})" if input_fields["format"] else ""
+    print(f"{args.geometry}{read_as} on {backend.name}, {method.describe()}, queries: {queries}")
     rows = [["", "width", "depth", "two-qubit gates", "estimated fidelity"]]
     for name, cost in (("ours", ours), (method.reference_name, paper)):
         if cost:

@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 
 from .._progress import activity
-from ._inputs import add_geometry_arguments, geometry_from
+from ._inputs import add_geometry_arguments, geometry_from, input_name, input_summary
 from ._outputs import INTERRUPTED, add_output_arguments, save_figures, written
 from ._printing import print_report
 
@@ -38,7 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     """Bound the degree from both sides."""
-    from .._reports import geometry_row, solution_summary, write_solution
+    from .._reports import solution_summary, write_solution
     from ..classical import solve_degree
     from ..geometry._internal import check_drawable
 
@@ -59,11 +59,13 @@ def run(args: Namespace) -> int:
             progress=show,
         )
     fields, rows = solution_summary(geometry, result)
+    input_fields, heading = input_summary(args)
     # Printed first, so that a file that cannot be written loses nothing.
-    print_report(args.json, fields, [geometry_row(args.geometry, geometry), *rows])
+    print_report(args.json, input_fields | fields, [*heading, *rows])
     if args.report is not None:
         with activity("Writing the report"):
-            written(write_solution(args.report, geometry, result, seed, args.time_limit))
+            name = input_name(args)
+            written(write_solution(args.report, geometry, result, seed, args.time_limit, name))
     if args.export:
         assignment = None if args.contexts == "all" else result.assignment
         geometry.write(args.export, contexts=args.contexts, assignment=assignment)

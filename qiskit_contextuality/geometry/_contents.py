@@ -11,13 +11,15 @@ from ._algebra._arrays import Offsets, Points, flatten
 from ._algebra._pauli import ContextError, context_signs, unsigned_word
 from ._algebra._system import LinearSystem
 from ._matrices import is_surely_matrix, looks_like_matrix
+from ._problem import Problem
 
 
 class Contents(NamedTuple):
-    """A geometry's equations, and the Pauli word of each point if it has any."""
+    """A geometry's equations, its points' Pauli words, and the problem that it stands for."""
 
     system: LinearSystem
     labels: tuple[str, ...] | None
+    problem: Problem | None = None
 
 
 def checked_contents(
@@ -81,7 +83,7 @@ def _checked_signs(signs: Iterable[int], count: int) -> NDArray[np.int8]:
         raise ContextError(
             index,
             f"has the sign {values[index]!r}. A sign is +1 or -1; Geometry.from_matrix takes "
-            " a matrix with parities of 0 and 1.",
+            "a matrix with parities of 0 and 1.",
         )
     return values.astype(np.int8)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
@@ -13,13 +14,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _formats, _graphs, _matrices
+from .._display import as_html
+from . import _description, _formats, _graphs, _matrices, _observables, _operators
 from ._algebra import _graph
 from ._algebra._arrays import Offsets, Points, flatten, renumber
 from ._algebra._isomorphism import is_isomorphic
 from ._algebra._pauli import ContextError, context_signs, unsigned_word
 from ._algebra._system import LinearSystem
 from ._contents import Contents, checked_contents, checked_words
+from ._problem import Name, Problem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
     from qiskit.quantum_info import Pauli, SparsePauliOp
     from rustworkx import PyGraph
 
+# A longer string is not quoted in an error, where it would hide the advice.
 _LONGEST_SHOWN = 80
 
 
@@ -34,7 +38,8 @@ class Geometry:
     """Points, and contexts that each fix the product of their points' ±1 values.
 
     This is any instance of Max-Lin-2. A geometry is immutable and hashable, and equals another
-    that has the same contexts, signs and labels in the same order.
+    that has the same contexts, signs and labels in the same order. One that was made from a graph
+    or an operator also keeps the :attr:`names` of its points, which equality ignores.
 
     Args:
         contexts: For each context, the indices of its points, counted from 0.
@@ -50,6 +55,9 @@ class Geometry:
         >>> triangle.num_violated([1, 1, 1])
         1
     """
+
+    # Pickles of releases before 0.4 have no problem.
+    _problem: Problem | None = None
 
     def __init__(
         self,
@@ -69,8 +77,10 @@ class Geometry:
         return geometry
 
     def _take(self, contents: Contents) -> None:
-        system, self._labels = contents
-        self._points, self._offsets, self._signs = system.points, system.offsets, system.signs
+        system, self._labels, self._problem = contents
+        self._points = system.points
+        self._offsets = system.offsets
+        self._signs = system.signs
         self._num_points = system.num_points
         for array in (self._points, self._offsets, self._signs):
             array.flags.writeable = False
@@ -109,6 +119,42 @@ class Geometry:
         return cls(rows, context_signs(labels, points, offsets), labels=labels)
 
     @classmethod
+    def from_observables(cls, words: Iterable[str | Pauli]) -> Geometry:
+        """Build the geometry of a set of Pauli observables, with all the lines among them.
+
+        A line is three observables that commute and multiply to ±I. Points keep the order of the
+        words. A word's sign is dropped, and so are repeated words and the identity.
+
+        Args:
+            words: The observables, as words such as ``"XIZ"``, as ``Pauli`` objects, or as a
+                ``PauliList``.
+
+        Returns:
+            A geometry with the words as its labels, and the lines as its contexts.
+
+        Warns:
+            UserWarning: If an observable lies on no line. It stays a point.
+
+        Raises:
+            TypeError: If ``words`` is a single string.
+            ValueError: If words differ in length, hold no line, or are more than 20,000.
+
+        Example:
+            >>> Geometry.from_observables(["XI", "IX", "XX", "IZ", "ZI", "ZZ", "XZ", "ZX", "YY"])
+            <Geometry: 9 points, 6 contexts, 1 negative>
+        """
+        if isinstance(words, str):
+            raise TypeError("Expected a list of Pauli words, not one string. Use text.split().")
+        distinct = dict.fromkeys(word for word in checked_words(words) if word.strip("I"))
+        try:
+            contents = _observables.with_all_lines(tuple(distinct))
+        except ValueError as error:
+            raise ValueError(f"These words give no geometry: {error}") from None
+        if warning := _observables.unused_warning(contents):
+            warnings.warn(f"In this set, {warning}", stacklevel=2)
+        return cls._of(contents)
+
+    @classmethod
     def from_matrix(cls, matrix: Any, parities: ArrayLike) -> Geometry:
         """Build the geometry of the equations Ax = b over GF(2), where a bit x stands for 1 − 2x.
 
@@ -131,34 +177,71 @@ class Geometry:
         return cls._of(Contents(_matrices.from_matrix(matrix, parities), None))
 
     @classmethod
-    def from_graph(cls, graph: PyGraph) -> Geometry:
-        """Build the geometry of a graph's Max-Cut problem.
+    def from_graph(cls, graph: Any, signed: bool = False) -> Geometry:
+        """Build the geometry of a graph's Max-Cut problem, or of a signed network.
 
-        Point i is the node with index i, and its value is its side of the cut. Each edge is a
-        context. The largest cut is the number of edges of weight 1, less the degree.
+        A node is a point, and its value is its side. An edge of weight ±w is w equal contexts.
+        In Max-Cut, a positive edge asks for its nodes to lie on different sides, and the largest
+        cut is the sum of the positive weights less the degree. In a signed network, a positive
+        edge asks for the same side, and the degree is the frustration index.
+
+        The nodes become the geometry's :attr:`names`. Those of NetworkX are sorted if all are
+        integers, so that node i of 0, …, n − 1 is point i, and otherwise keep their order. For
+        rustworkx, point i is the node with index i, named by its payload if all are distinct
+        strings, integers or tuples.
 
         Args:
-            graph: A rustworkx graph. An edge's payload is its weight, or a mapping with a
-                ``"weight"``. Weight 1, or none, asks for the edge to be cut, and -1 for it not to
-                be. Parallel edges each count.
+            graph: An undirected graph of NetworkX or rustworkx. An edge has a whole ``"weight"``,
+                by default 1, and in a signed network may have a ``"sign"`` of 1 or -1. In
+                rustworkx, its payload may also be the weight itself. Parallel edges each count.
+            signed: Whether the graph is a signed network.
 
         Returns:
-            The geometry, with its contexts in the order of ``graph.edge_list()``.
+            The geometry, with its contexts in the order of the graph's edges.
 
         Warns:
             UserWarning: If an edge joins a node to itself. It is left out.
 
         Raises:
-            TypeError: If the graph is no ``PyGraph``.
-            ValueError: If it has no edge, or a weight is not 1 or -1.
+            TypeError: If the graph is directed, or of neither library.
+            ValueError: If it has no edge, a weight is not whole, the weights add up to more than
+                30 million, or an edge has a ``"sign"`` and ``signed`` is false.
 
         Example:
             >>> import rustworkx as rx
             >>> pentagon = Geometry.from_graph(rx.generators.cycle_graph(5))
-            >>> pentagon.num_violated([1, -1, 1, -1, 1])
-            1
+            >>> pentagon.num_violated([1, -1, 1, -1, 1]), pentagon.objective([1, -1, 1, -1, 1])
+            (1, 4)
         """
-        return cls._of(Contents(_graphs.from_graph(graph), None))
+        return cls._of(_graphs.from_graph(graph, signed))
+
+    @classmethod
+    def from_operator(cls, operator: SparsePauliOp) -> Geometry:
+        """Build the geometry of a cost operator, whose lowest eigenvalue is wanted.
+
+        Qubit i is point i, with the value +1 in the state 0. A term with the coefficient ±w is w
+        equal contexts, each satisfied where the term is negative. So with L contexts and the
+        degree d, the lowest energy is 2d − L plus the coefficient of the identity.
+
+        Args:
+            operator: A sum of products of Z. Apart from the identity's, its coefficients are
+                whole numbers, or else whole multiples of the smallest, which is then the unit.
+
+        Returns:
+            The geometry, whose :meth:`objective` is an assignment's energy.
+
+        Raises:
+            TypeError: If the operator is no ``SparsePauliOp``.
+            ValueError: If a term has an X or a Y, or its coefficient is not as described, or the
+                coefficients add up to more than 30 million units.
+
+        Example:
+            >>> from qiskit.quantum_info import SparsePauliOp
+            >>> ising = Geometry.from_operator(SparsePauliOp(["ZZ", "IZ"], [2, -1]))
+            >>> ising.contexts, ising.signs, ising.objective([1, -1])
+            (((0, 1), (0, 1), (0,)), (-1, -1, 1), -3.0)
+        """
+        return cls._of(_operators.from_operator(operator))
 
     def to_matrix(self, *, sparse: bool = False) -> tuple[Any, NDArray[np.int8]]:
         """Return the matrix and the parities that :meth:`from_matrix` takes.
@@ -205,10 +288,12 @@ class Geometry:
 
         Args:
             path: The file.
-            format: ``"paulis"``, ``"hypergraph"``, ``"gram"``, ``"dimacs"`` or ``"json"``.
-                By default it is told from the contents. ``"table"`` takes both the rows and the
-                columns as contexts. ``"edges"`` takes a list of a graph's edges, as
-                :meth:`from_graph` does. Graphs in rudy's or DIMACS's format need no ``format``.
+            format: By default it is told from the contents. Contexts come as ``"paulis"``,
+                ``"table"`` (whose rows and columns are both contexts), ``"hypergraph"``,
+                ``"gram"``, ``"dimacs"`` or ``"json"``. A graph for :meth:`from_graph` comes as
+                ``"edges"`` or ``"adjacency"``, or as ``"signed"`` if it is a signed network.
+                ``"operator"`` and ``"observables"`` hold what :meth:`from_operator` and
+                :meth:`from_observables` take.
             gram: The file of the Gram matrix that goes with a hypergraph.
             distinct: ``True`` drops repeated contexts, and ``False`` keeps them as weights. By
                 default they are kept, with a warning.
@@ -217,13 +302,13 @@ class Geometry:
             The geometry, with its contexts in the file's order.
 
         Warns:
-            UserWarning: If the file is valid, but probably not what was meant.
+            UserWarning: If the file fits two readings, or is probably not what was meant.
 
         Raises:
             OSError: If a file cannot be opened.
             ValueError: If a file is wrong, ambiguous or too large. The message gives the line.
         """
-        return Geometry._of(_formats.read(path, format, gram, distinct))
+        return Geometry._of(_formats.read(path, format, gram, distinct)[0])
 
     def write(
         self,
@@ -238,9 +323,9 @@ class Geometry:
 
         Args:
             path: The file.
-            format: As for :meth:`read`, but not ``"table"`` or ``"edges"``. By default ``.json``
-                gives JSON, the one format that keeps everything, and ``.cnf`` gives DIMACS. Other
-                names give Pauli words, or DIMACS if there are no labels.
+            format: ``"paulis"``, ``"hypergraph"``, ``"gram"``, ``"dimacs"`` or ``"json"``. By
+                default ``.json`` gives JSON, the one format that keeps everything, and ``.cnf``
+                gives DIMACS. Other names give Pauli words, or DIMACS if there are no labels.
             gram: Where to write the Gram matrix that goes with a hypergraph.
             contexts: ``"all"``, or those ``"satisfied"`` or ``"violated"`` by ``assignment``.
             assignment: ±1 per point.
@@ -277,6 +362,14 @@ class Geometry:
         return self._labels
 
     @property
+    def names(self) -> tuple[Name, ...] | None:
+        """The node or qubit that each point stands for, if it was made from a graph or an operator.
+
+        ``dict(zip(geometry.names, assignment))`` gives each node's side of the cut.
+        """
+        return None if self._problem is None else tuple(self._problem.names)
+
+    @property
     def rank(self) -> int:
         """The number of independent contexts over GF(2), which is the width of the search."""
         return self._system.elimination.rank
@@ -309,6 +402,22 @@ class Geometry:
         """
         return int(self._system.violations(self._system.as_bits(assignment)).sum())
 
+    def objective(self, assignment: ArrayLike) -> int | float:
+        """Return what an assignment scores in the problem that the geometry was made from.
+
+        Args:
+            assignment: +1 or -1 for each point, in their order.
+
+        Returns:
+            The weight of the cut for Max-Cut, and the energy for a cost operator. For any other
+            geometry, a signed network included, it is the number of violated contexts.
+
+        Raises:
+            ValueError: If the assignment has another length, or other values.
+        """
+        level = self.num_violated(assignment)
+        return level if self._problem is None else self._problem.objective(self._signs, level)
+
     def subgeometry(self, contexts: Iterable[int]) -> Geometry:
         """Return the contexts with the given indices, and their points numbered as they appear.
 
@@ -316,7 +425,7 @@ class Geometry:
             contexts: Indices of contexts, in the order that they are to have.
 
         Returns:
-            The geometry of those contexts, with their signs and labels.
+            The geometry of those contexts, with their signs, labels and names.
 
         Raises:
             ValueError: If there is no index, or one is out of range.
@@ -391,11 +500,12 @@ class Geometry:
         """Return a subgeometry, and the number that each of its points has here."""
         system, old = self._system.restricted(contexts)
         labels = self._labels and tuple(self._labels[point] for point in old.tolist())
-        return self._of(Contents(system, labels)), old
+        problem = self._problem and self._problem.restricted(old.tolist())
+        return self._of(Contents(system, labels, problem)), old
 
     @property
     def _contents(self) -> Contents:
-        return Contents(self._system, self._labels)
+        return Contents(self._system, self._labels, self._problem)
 
     @cached_property
     def _context_tuples(self) -> tuple[tuple[int, ...], ...]:
@@ -433,6 +543,10 @@ class Geometry:
             f"{np.count_nonzero(self._signs < 0)} negative>"
         )
 
+    def _repr_html_(self) -> str:
+        title, _ = _description.size_row(self._contents)
+        return as_html(title, _description.overview_rows(self._contents))
+
     def __json_encode__(self) -> dict[str, Any]:
         return _formats.encode(self._contents)
 
@@ -466,6 +580,8 @@ def _remedy(value: Any) -> str:
         return f"Call the function: {value.__name__}(...)."
     if hasattr(value, "edge_list") or hasattr(value, "edges"):
         return "For a graph's Max-Cut, use Geometry.from_graph(graph)."
+    if hasattr(value, "paulis") and hasattr(value, "coeffs"):
+        return "For a cost operator, use Geometry.from_operator(operator)."
     return (
         "Use a catalogue function such as geometries.grid(), geometries.from_name, Geometry.read, "
         "Geometry.from_paulis or Geometry.from_matrix."
@@ -475,6 +591,19 @@ def _remedy(value: Any) -> str:
 def system_of(geometry: Geometry) -> LinearSystem:
     """Return a geometry's equations, as arrays and bit masks."""
     return checked_geometry(geometry)._system
+
+
+def contents_of(geometry: Geometry) -> Contents:
+    """Return a geometry's equations, labels and problem."""
+    return geometry._contents
+
+
+def read_with_format(
+    path: str, format: str | None, gram: str | None, distinct: bool | None
+) -> tuple[Geometry, str]:
+    """Return what ``Geometry.read`` does, and the name of the format that was read."""
+    contents, format = _formats.read(path, format, gram, distinct)
+    return Geometry._of(contents), format
 
 
 def json_text(geometry: Geometry) -> Iterator[str]:

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._algebra._graph import incidence_graph
 from .._algebra._system import LinearSystem
 from .._contents import Contents
+from .._description import point_name
 from .._limits import check_drawable
 from ._diagrams import known_diagram
 
@@ -24,7 +25,7 @@ _INK, _VIOLATED = "#30363d", "#d55e00"
 
 def draw(contents: Contents, assignment: ArrayLike | None, ax: Axes | None) -> Figure:
     """Draw a geometry; see ``Geometry.draw``."""
-    system, labels = contents
+    system, labels, problem = contents
     count = system.num_points
     check_drawable(count, system.num_contexts)
     bits = np.zeros(count, dtype=bool) if assignment is None else system.as_bits(assignment)
@@ -57,8 +58,12 @@ def draw(contents: Contents, assignment: ArrayLike | None, ax: Axes | None) -> F
         for point, (x, y) in enumerate(places[:count]):
             ink, paper = ("white", _INK) if bits[point] else (_INK, "white")
             box = {"boxstyle": "round,pad=0.3", "facecolor": paper, "edgecolor": _INK}
-            name = str(point) if labels is None else labels[point]
-            ax.text(x, y, name, color=ink, bbox=box, ha="center", va="center", zorder=4, size=9)
+            is_named = labels is not None or problem is not None
+            name = point_name(contents, point) if is_named else str(point)
+            text = ax.text(x, y, name, color=ink, bbox=box, ha="center", va="center", size=9)
+            # A node's name may hold dollar signs, and is no formula.
+            text.set(zorder=4, parse_math=False, usetex=False)
+            text.set_visible(problem is None or problem.names[point] is not None)
     else:
         fills = np.where(bits, _INK, "white")
         ax.scatter(places[:count, 0], places[:count, 1], s=30, c=fills, edgecolors=_INK, zorder=4)

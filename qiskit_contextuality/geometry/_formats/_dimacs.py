@@ -8,16 +8,23 @@ from numpy.typing import NDArray
 
 from .._algebra._system import LinearSystem
 from .._contents import Contents
-from .._limits import MAX_CONTEXTS, MAX_POINTS
+from .._limits import MAX_POINTS
 from ._builder import Builder, Found, too_large
+from ._counts import Counts, check_size, wrong_count
 from ._listing import named_rows, numbers_from
-from ._rows import rows
+from ._rows import NUMBERS, Notation, Row, rows
 from ._text import FileError, Source, quoted
 from ._titles import lists_numbers
 
 CLAUSE = re.compile(r"x ?[+-]?[0-9]+( [+-]?[0-9]+)+", re.IGNORECASE)
 HEADER = re.compile(r"p (?:cnf|xnf|xor|xcnf) ([0-9]{1,18}) ([0-9]{1,18})", re.IGNORECASE)
+_COMMENT = re.compile(r"c(?:[^\w,].*+|_++)?", re.IGNORECASE)
 _TITLE = re.compile(r"(?!p ?cnf)[^\W\d]{3}(?!.* 0$|.*\bx ?-?\d+ -?\d)", re.IGNORECASE)
+
+
+def uncommented(source: Source, notation: Notation = NUMBERS) -> Iterator[Row]:
+    """Yield the rows that are no comments of DIMACS, such as "c a remark" or "c-----"."""
+    return (row for row in rows(source, notation) if not _COMMENT.fullmatch(row[1][0]))
 
 
 def read_dimacs(source: Source) -> Found:
@@ -25,36 +32,29 @@ def read_dimacs(source: Source) -> Found:
     path = source.path
     builder = Builder(path)
     negative = bytearray()
-    header: tuple[int, int, int] | None = None
-    for line, fields in rows(source):
+    header: Counts | None = None
+    for line, fields in uncommented(source):
         text = " ".join(fields)
         started = header is not None or bool(negative)
-        if fields[0] in ("c", "C"):
-            continue
         if not started and (match := HEADER.fullmatch(text)):
-            header = (line, int(match[1]), int(match[2]))
-            if header[1] > MAX_POINTS or header[2] > MAX_CONTEXTS:
-                raise FileError(path, line, too_large())
+            header = Counts(line, int(match[1]), int(match[2]))
+            check_size(source, header)
         elif not started and _TITLE.match(text) and not lists_numbers(fields):
             source.skipped[line] = text
         else:
             try:
-                literals = _literals(text, MAX_POINTS if header is None else header[1])
+                literals = _literals(text, MAX_POINTS if header is None else header.nodes)
             except ValueError as error:
                 raise FileError(path, line, str(error)) from None
             builder.add(line, [abs(literal) - 1 for literal in literals])
             negative.append(sum(literal < 0 for literal in literals) % 2 == 0)
     points, offsets = builder.arrays()
-    if header is not None and header[2] != len(negative):
-        raise FileError(
-            path,
-            header[0],
-            f"it announces {header[2]} clauses, and the file has {len(negative)}. "
-            "Check that the file is complete, and correct the count.",
-        )
+    if header is not None and header.edges != len(negative):
+        raise wrong_count(source, header, "clauses", len(negative))
     signs = 1 - 2 * np.frombuffer(negative, dtype=np.int8)
-    num_points = int(points.max()) + 1 if header is None else header[1]
-    return Found(Contents(LinearSystem(points, offsets, signs, num_points), None), builder.lines)
+    num_points = int(points.max()) + 1 if header is None else header.nodes
+    system = LinearSystem(points, offsets, signs, num_points)
+    return Found(Contents(system, None), "dimacs", builder.lines)
 
 
 def _literals(text: str, num_points: int) -> list[int]:

@@ -1,215 +1,225 @@
-"""Graphs for Max-Cut: rudy's format, DIMACS edge files, and plain lists of edges."""
+"""Graphs, read for Max-Cut or as signed networks."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import lru_cache
-from itertools import chain, islice
-from typing import NamedTuple
 
 import numpy as np
 
-from .._algebra._system import LinearSystem
-from .._contents import Contents
-from .._graphs import sign_of_edge
-from .._limits import MAX_CONTEXTS, MAX_POINTS
-from ._builder import Builder, Found, too_large
-from ._rows import Notation, Row, rows
+from .._algebra._arrays import Points
+from .._limits import MAX_POINTS
+from .._problem import MAX_CUT, OPERATOR, SIGNED_NETWORK, Name, Problem
+from .._weights import Weights, whole_weight
+from ._builder import Found, WeightedBuilder, too_large, weighted
+from ._counts import Counts, check_size, node_numbers, numbered_from_zero, wrong_count
+from ._edge_lists import EdgeList, edge_list, is_dimacs_graph, is_rudy
+from ._names import FORMATS, option, two_readings
+from ._numbers import DECIMAL
 from ._text import FileError, Source, named_lines, quoted
-from ._titles import NUMBER, ROWS_TO_INSPECT, number_rows
+from ._titles import NUMBER, preamble
 
-_PROBLEM = re.compile(r"p (?:edges?|col) ([0-9]++) ([0-9]++)", re.IGNORECASE)
-_EDGE = re.compile(r"e [0-9]++ [0-9]++( \S++)?", re.IGNORECASE)
-_WEIGHT = re.compile(r"[+-]?[0-9.][0-9.eE+-]*+")
-
-
-class _Weights(Notation):
-    def tighten(self, line: str) -> str:
-        # NetworkX writes {'weight': 1}, and a spreadsheet's accounting format writes -1 as (1).
-        line = line.replace("{'weight':", "{")
-        return re.sub(r"\(([0-9.]++)\)", r"-\1", line) if "(" in line else line
+_SIGNED = re.compile(r"\bsigned\b|\bsigns?\W*+$", re.IGNORECASE | re.MULTILINE)
+_CUT = re.compile(r"\b(?:max)?cut\b", re.IGNORECASE)
+_NO_NAME = re.compile(r"|nan|NaN|null|NULL|#[A-Z/0]{2,8}[!?]?")
 
 
-class _Header(NamedTuple):
-    line: int
-    nodes: int
-    edges: int
-
-
-def is_dimacs_graph(source: Source) -> bool:
-    """Say whether a file has DIMACS's line ``p edge``, or its lines ``e 1 2``."""
-    head = (" ".join(fields) for _, fields in islice(_uncommented(source.again()), ROWS_TO_INSPECT))
-    return any(_PROBLEM.fullmatch(line) or _EDGE.fullmatch(line) for line in head)
-
-
-def is_rudy(source: Source) -> bool:
-    """Say whether a file has two counts, and then rows of two nodes and a weight."""
-    head = [fields for _, fields in islice(number_rows(source.again()), ROWS_TO_INSPECT)]
-    if len(head) < 2 or len(head[0]) != 2 or not all(map(NUMBER.fullmatch, head[0])):
-        return False
-    edges = [
-        row
-        for row in head[1:]
-        if len(row) == 3 and all(map(NUMBER.fullmatch, row[:2])) and _WEIGHT.fullmatch(row[2])
-    ]
-    # A matrix of bits may come under its shape, and a hypergraph may start with two points.
-    largest = max((_count(node) for row in edges for node in row[:2]), default=0)
-    if 2 * len(edges) < len(head) or largest < 2:
-        return False
-    fits = largest <= _count(head[0][0]) and len(edges) <= _count(head[0][1])
-    return fits or all(row[2] in ("1", "-1") for row in edges)
-
-
-def read_edges(source: Source) -> Found:
-    """Read a graph in any of its formats. Weight 1 asks for an edge to be cut, and -1 not to be."""
-    header, edges = _dimacs(source) if is_dimacs_graph(source) else _listed(source)
-    if header and (header.nodes > MAX_POINTS or header.edges > MAX_CONTEXTS):
-        raise FileError(source.path, header.line, too_large())
-    builder, negative, loops = Builder(source.path), bytearray(), []
-    for line, fields in edges:
+def read_edges(source: Source, asked: str | None) -> Found:
+    """Read a list of edges. ``asked`` is the format that the user gave, if any."""
+    may_have_fields = asked is None and not is_dimacs_graph(source) and is_rudy(source)
+    listed = edge_list(source)
+    check_size(source, listed.counts)
+    builder = WeightedBuilder(source.path)
+    point_of: dict[str, int] = {}
+    has_weights = False
+    for line, fields in listed.rows:
         try:
-            nodes, sign = _edge(fields, header)
+            nodes = _nodes(fields, listed, point_of)
+            weight = weight_of(fields[2]) if len(fields) == 3 else 1.0
         except ValueError as error:
             raise source.fault(line, error) from None
-        if nodes[0] == nodes[1]:
-            loops.append(line)
-        else:
-            builder.add(line, nodes)
-            negative.append(sign < 0)
+        has_weights = has_weights or len(fields) == 3
+        builder.add_edge(line, nodes, weight)
     points, offsets = builder.arrays()
-    if header:
-        _check_count(source, header, len(negative) + len(loops), points)
-    if loops:
-        source.doubts["loops"] = (
-            f"an edge from a node to itself is never cut, and is left out: {named_lines(loops)}."
-        )
-    points = points - (points.min() > 0).astype(np.int32)
-    size = header.nodes if header else int(points.max()) + 1
-    if points.max() >= min(size, MAX_POINTS):
-        reason = f"the nodes count from 0, so the last of {size} is {size - 1}. Correct this one."
-        line = builder.lines[points.argmax() // 2]
-        raise FileError(source.path, line, reason if header else too_large())
-    signs = 1 - 2 * np.frombuffer(negative, dtype=np.int8)
-    return Found(Contents(LinearSystem(points, offsets, signs, size), None), builder.lines)
+    names: Sequence[Name] = tuple(point_of)
+    if listed.has_names:
+        _doubt_similar_names(source, point_of)
+    else:
+        points, names = numbered_from_zero(source, points, offsets, builder.lines, listed.counts)
+    if listed.counts:
+        _check_counts(source, listed.counts, points.reshape(-1, 2), len(names))
+    graph = Graph(source, points, builder.weights(), builder.lines, names)
+    if has_weights and graph.reads_as_signed(asked, listed.has_signs):
+        return graph.found("signed")
+    if may_have_fields and graph.has_loops:
+        return graph.as_ising_model()
+    return graph.found("signed" if asked == "signed" else "edges")
 
 
-def _count(digits: str) -> int:
-    """Read a number, or enough of a long one to be past every limit."""
-    return int(digits.lstrip("0")[:18] or 0)
+def says_signed(source: Source) -> bool:
+    """Say whether a title or a comment before the data calls the file signed."""
+    return bool(_SIGNED.search(preamble(source)))
 
 
-def _uncommented(source: Source) -> Iterator[Row]:
-    return (row for row in rows(source) if row[1][0] not in ("c", "C"))
+class Graph:
+    """A file's edges, before it is decided what their weights mean.
 
+    Args:
+        source: The file.
+        points: The two points of each edge, one edge after the other.
+        weights: The weight of each edge.
+        lines: The line of each edge.
+        names: The name of each point.
+    """
 
-def _dimacs(source: Source) -> tuple[_Header | None, Iterator[Row]]:
-    found, header = _uncommented(source), None
-    for line, fields in found:
-        text = " ".join(fields)
-        if problem := _PROBLEM.fullmatch(text):
-            header = _Header(line, *(_count(count) for count in problem.groups()))
-            break
-        if len(fields[0]) < 3 or not fields[0][:3].isalpha():
-            found = chain([(line, fields)], found)
-            break
-        source.skipped[line] = text
+    def __init__(
+        self,
+        source: Source,
+        points: Points,
+        weights: Weights,
+        lines: Sequence[int],
+        names: Sequence[Name],
+    ) -> None:
+        self._source = source
+        self._ends = points.reshape(-1, 2)
+        self._weights = weights
+        self._lines = np.asarray(lines)
+        self._names = names
+        self._is_loop = self._ends[:, 0] == self._ends[:, 1]
 
-    def edges() -> Iterator[Row]:
-        for line, fields in found:
-            if fields[0] not in ("e", "E"):
-                reason = "is no edge such as 'e 1 2'. Start a comment with c."
-                raise FileError(source.path, line, f"{quoted(' '.join(fields))} {reason}")
-            yield line, fields[1:]
+    @property
+    def has_loops(self) -> bool:
+        """Whether an edge of some weight joins a node to itself."""
+        return bool(self._weights[self._is_loop].any())
 
-    return header, edges()
-
-
-def _listed(source: Source) -> tuple[_Header | None, Iterator[Row]]:
-    """Split off rudy's first line, which is shorter than the others."""
-    found = number_rows(source, _Weights())
-    titles = source.skipped[max(source.skipped)].lower().split() if source.skipped else []
-    if len(titles) == 3 and "weight" in titles[:2]:
-        place = titles.index("weight")
-        found = ((n, [*row[:place], *row[place + 1 :], *row[place:][:1]]) for n, row in found)
-    head = list(islice(found, 2))
-    header = None
-    if head[1:] and len(head[0][1]) == 2 and all(map(NUMBER.fullmatch, head[0][1])):
-        header = _Header(head[0][0], *map(_count, head[0][1]))
-        if len(head[1][1]) > 2:
-            return header, _equally_long(source, chain(head[1:], found))
-    return None, _without_counts(source, _equally_long(source, chain(head, found)), header)
-
-
-def _equally_long(source: Source, found: Iterator[Row]) -> Iterator[Row]:
-    first, width = 0, 0
-    for line, fields in found:
-        first, width = first or line, width or len(fields)
-        if len(fields) != width and 2 <= len(fields) <= 3:
-            raise FileError(
-                source.path,
-                line,
-                f"it has {len(fields)} entries, and line {first} has {width}. Give every edge two "
-                "nodes, and either all or none a weight.",
+    def reads_as_signed(self, asked: str | None, has_signs: bool) -> bool:
+        """Choose between Max-Cut and a signed network, and warn unless the choice is certain."""
+        doubts = self._source.doubts
+        if asked == "signed":
+            return True
+        if has_signs:
+            if asked is not None:
+                doubts["signed"] = (
+                    f"its edges have a 'sign', so it is read as {FORMATS['signed']}. Give "
+                    f"{option('signed')} to end this warning. For Max-Cut with {option(asked)}, "
+                    "rename 'sign' to 'weight'."
+                )
+            return True
+        max_cut = asked or "edges"
+        if says_signed(self._source):
+            if asked is None and not _CUT.search(preamble(self._source)):
+                doubts["signed"] = f"its header says 'signed', so {two_readings('signed', max_cut)}"
+                return True
+            doubts["signed"] = (
+                f"its header says 'signed', but it is read as {FORMATS[max_cut]}. For "
+                f"{FORMATS['signed']}, give {option('signed')}."
             )
-        yield line, fields
+        elif asked is None and (self._weights < 0).any():
+            doubts["signed"] = two_readings(max_cut, "signed")
+        return False
+
+    def found(self, format: str) -> Found:
+        """Return the edges as contexts, in the meaning of a format."""
+        source = self._source
+        is_signed = format == "signed"
+        zeros = self._lines[self._weights == 0].tolist()
+        if zeros and is_signed:
+            reason = "the sign is 0. Write a negative edge as -1, and leave out a neutral one."
+            raise FileError(source.path, zeros[0], reason)
+        if zeros:
+            source.doubts["zeros"] = f"an edge of weight 0 is left out: {named_lines(zeros)}."
+        if self.has_loops:
+            source.doubts["loops"] = (
+                "an edge from a node to itself is never cut, and is left out: "
+                f"{named_lines(self._lines[self._is_loop].tolist())}. If these are the fields of "
+                f"an Ising model, list its terms as 'i j J' and 'i i h', with {option('operator')}."
+            )
+        weights = np.where(self._is_loop, 0, -self._weights if is_signed else self._weights)
+        offsets = np.arange(0, self._ends.size + 1, 2, dtype=np.int64)
+        problem = Problem(SIGNED_NETWORK if is_signed else MAX_CUT, self._names)
+        return weighted(source, format, self._ends.ravel(), offsets, weights, self._lines, problem)
+
+    def as_ising_model(self) -> Found:
+        """Return the edges as couplings, and those from a node to itself as its fields."""
+        self._source.doubts.pop("signed", None)
+        self._source.doubts["fields"] = (
+            f"an entry 'i i h' is taken for the field on node i, on "
+            f"{named_lines(self._lines[self._is_loop].tolist())}. So "
+            f"{two_readings('operator', 'edges')}"
+        )
+        refuse_qubo(self._source)
+        is_kept = np.column_stack([np.ones_like(self._is_loop), ~self._is_loop])
+        offsets = np.concatenate([[0], np.cumsum(is_kept.sum(axis=1))]).astype(np.int64)
+        points = self._ends[is_kept]
+        problem = Problem(OPERATOR, self._names)
+        return weighted(
+            self._source, "operator", points, offsets, self._weights, self._lines, problem
+        )
 
 
-def _without_counts(source: Source, found: Iterator[Row], first: _Header | None) -> Iterator[Row]:
-    """Refuse a first edge that would also fit as the numbers of nodes and of the other edges."""
-    count = largest = 0
-    for count, (line, fields) in enumerate(found):
-        yield line, fields
-        if count:
-            largest = max(largest, *map(_count, fields[:2]))
-    if first and first.edges == count and largest <= first.nodes:
+def refuse_qubo(source: Source) -> None:
+    """Refuse a cost function whose variables are 0 and 1, since its file looks like one of ±1."""
+    words = re.findall(r"[a-z]++", preamble(source).lower())
+    if "qubo" in words and "ising" not in words:
         raise FileError(
             source.path,
-            first.line,
-            f"'{first.nodes} {first.edges}' may be an edge, or the numbers of nodes and edges. If "
-            "it is an edge, move it to another line. If not, start it with #.",
+            None,
+            "its header says QUBO, whose variables are 0 and 1, and a cost operator's are ±1. "
+            "Convert it to an Ising model first, with x = (1 − s) / 2.",
         )
 
 
-def _edge(fields: list[str], header: _Header | None) -> tuple[list[int], int]:
-    """Return an edge's nodes as the file numbers them, and the sign of its context."""
+@lru_cache(maxsize=1 << 10)
+def weight_of(field: str) -> float:
+    """Read the weight of an edge, which may be a bare sign."""
+    if field in ("+", "-"):
+        field += "1"
+    return whole_weight(float(field) if DECIMAL.fullmatch(field) else field)
+
+
+def _nodes(fields: list[str], listed: EdgeList, point_of: dict[str, int]) -> list[int]:
+    """Return an edge's nodes by their numbers, or else number their names as they appear."""
     if not 2 <= len(fields) <= 3:
         raise ValueError(
-            f"{quoted(' '.join(fields))} is no edge. Give two nodes, and any weight as 1 or -1."
+            f"{quoted(' '.join(fields))} is no edge. Give two nodes and perhaps a weight, or name "
+            "the columns in a header such as 'source, target, weight, year'."
         )
     for field in fields[:2]:
-        if not NUMBER.fullmatch(field):
+        if listed.has_names and _NO_NAME.fullmatch(field):
+            raise ValueError(f"{quoted(field)} stands where a node's name is missing. Fill it in.")
+        if not listed.has_names and not NUMBER.fullmatch(field):
             raise ValueError(
-                f"{quoted(field)} is no node's number. Number the nodes from 0 or from 1, or call "
-                "Geometry.from_graph."
+                f"{quoted(field)} is no node's number. Number the nodes from 0 or from 1, or give "
+                "all of them names."
             )
-    nodes = list(map(_count, fields[:2]))
-    if max(nodes) > MAX_POINTS:
+    if not listed.has_names:
+        return node_numbers(fields[:2], listed.counts)
+    nodes = [point_of.setdefault(name, len(point_of)) for name in fields[:2]]
+    if len(point_of) > MAX_POINTS:
         raise ValueError(too_large())
-    if header and max(nodes) > header.nodes:
-        raise ValueError(
-            f"it has node {max(nodes)}, and line {header.line} announces {header.nodes} nodes. "
-            "Correct one of them."
-        )
-    return nodes, _sign(fields[2] if len(fields) > 2 else "1")
+    return nodes
 
 
-@lru_cache(maxsize=16)
-def _sign(weight: str) -> int:
-    try:
-        value: object = float(weight)
-    except ValueError:
-        value = weight
-    return sign_of_edge(value)
+def _doubt_similar_names(source: Source, point_of: dict[str, int]) -> None:
+    first_of: dict[str, str] = {}
+    for name in point_of:
+        plain = " ".join(re.split(r"\s(?:#|//|%)", name)[0].casefold().split())
+        if first_of.setdefault(plain, name) != name:
+            source.doubts["names"] = (
+                f"{quoted(first_of[plain])} and {quoted(name)} are read as two nodes. If they are "
+                "one, spell them alike."
+            )
+            return
 
 
-def _check_count(source: Source, header: _Header, count: int, points: np.ndarray) -> None:
-    if count == header.edges:
+def _check_counts(source: Source, counts: Counts, ends: Points, num_nodes: int) -> None:
+    if num_nodes > counts.nodes:
+        reason = f"it announces {counts.nodes} nodes, and the file has {num_nodes}. Correct it."
+        raise FileError(source.path, counts.line, reason)
+    if counts.edges in (None, len(ends)):
         return
     # Some files list each edge in both directions, and count it once.
-    if count == 2 * header.edges == 2 * len(np.unique(np.sort(points.reshape(-1, 2)), axis=0)):
-        return
-    raise FileError(
-        source.path,
-        header.line,
-        f"it announces {header.edges} edges, and the file has {count}. "
-        "Check that the file is complete, and correct the count.",
-    )
+    distinct = np.unique(np.sort(ends), axis=0)
+    num_loops = int(np.count_nonzero(distinct[:, 0] == distinct[:, 1]))
+    is_both_ways = len(ends) in (2 * len(distinct), 2 * len(distinct) - num_loops)
+    if len(distinct) != counts.edges or not is_both_ways:
+        raise wrong_count(source, counts, "edges", len(ends))

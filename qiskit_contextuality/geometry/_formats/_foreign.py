@@ -3,7 +3,9 @@
 import re
 from itertools import islice
 
-from ._rows import rows
+from ._dimacs import uncommented
+from ._edge_lists import is_matrix_market_graph
+from ._names import option
 from ._text import FileError, Source
 from ._titles import NUMBER, ROWS_TO_INSPECT, number_rows
 
@@ -14,16 +16,25 @@ _CALL = (
 MATRIX_HINT = f"If it is an incidence matrix, it lacks the signs: give them to {_CALL}"
 
 
+class ForeignError(FileError):
+    """A file that no format reads, or whose message already names the one that does."""
+
+
 def refuse_foreign(source: Source) -> None:
     """Raise the error that suits a MatrixMarket, alist or weighted CNF file."""
+    if is_matrix_market_graph(source):
+        reason = (
+            "this is a symmetric MatrixMarket matrix. If it is a graph's, give "
+            f"{option('adjacency')} for Max-Cut, or {option('signed')} for a signed network."
+        )
+        raise ForeignError(source.path, None, reason)
     if source.head().lstrip().lower().startswith("%%matrixmarket"):
         raise _lacks_signs(source, "a MatrixMarket matrix", "Load it with scipy.io.mmread")
-    content = (fields for _, fields in rows(source.again()) if fields[0] not in ("c", "C"))
-    head = list(islice(content, ROWS_TO_INSPECT))
+    head = [fields for _, fields in islice(uncommented(source.again()), ROWS_TO_INSPECT)]
     if _is_alist(head):
         raise _lacks_signs(source, "a parity-check matrix in alist form", "Load it as an array")
     if _is_wcnf(source, [" ".join(fields) for fields in head]):
-        raise FileError(
+        raise ForeignError(
             source.path,
             None,
             "this is a weighted CNF (WCNF) file, and only XOR clauses are read. Write each parity "
@@ -46,12 +57,14 @@ def refuse_incidence_matrix(source: Source) -> None:
     faults = sum(head[i][i] == "1" for i in range(size))
     faults += sum(head[i][j] != head[j][i] for i in range(size) for j in range(i))
     if faults > max(1, size // 4):
-        raise _lacks_signs(source, "an incidence matrix of 0 and 1", "Load it with numpy.loadtxt")
+        error = _lacks_signs(source, "an incidence matrix of 0 and 1", "Load it with numpy.loadtxt")
+        # It may also be a triangular adjacency matrix, so other formats are still tried.
+        raise FileError(*error.args)
 
 
 def _lacks_signs(source: Source, kind: str, loading: str) -> FileError:
     reason = f"this is {kind}, which does not give the contexts' signs. {loading}, and call {_CALL}"
-    return FileError(source.path, None, reason)
+    return ForeignError(source.path, None, reason)
 
 
 def _is_alist(head: list[list[str]]) -> bool:

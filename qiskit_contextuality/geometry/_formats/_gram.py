@@ -8,7 +8,7 @@ import numpy as np
 from ..._gf2 import bits_of, unpack
 from .._algebra._pauli import symplectic_vectors
 from .._contents import Contents
-from .._limits import MAX_GRAM_CONTEXTS, MAX_GRAM_POINTS, MAX_GRAM_STEPS
+from .._limits import MAX_GRAM_CONTEXTS, MAX_GRAM_STEPS, MAX_MATRIX_ROWS
 from ._builder import Builder, Found
 from ._rows import Row
 from ._text import FileError, Source, quoted
@@ -26,15 +26,16 @@ class Gram(NamedTuple):
 def read_gram(source: Source) -> Gram:
     """Read a symmetric matrix of 0 and 1 with a zero diagonal."""
     path = source.path
-    gram, size = Gram(path, [], []), 0
+    gram = Gram(path, [], [])
+    size = 0
     for line, fields in number_rows(source):
         digits = "".join(fields)
         size = size or len(digits)
         if wrong := digits.strip("01"):
             raise source.fault(line, f"a Gram matrix holds 0 and 1, not {wrong[0]!r}. Correct it.")
-        if size > MAX_GRAM_POINTS:
+        if size > MAX_MATRIX_ROWS:
             raise FileError(
-                path, line, f"{size:,} points are past a Gram matrix's limit, {MAX_GRAM_POINTS:,}."
+                path, line, f"{size:,} points are past a Gram matrix's limit, {MAX_MATRIX_ROWS:,}."
             )
         if len(digits) != size:
             raise FileError(
@@ -76,7 +77,7 @@ def read_hypergraph(source: Source, rows: Iterator[Row], gram: Gram) -> Found:
             raise source.fault(line, error) from None
         if members:
             builder.add(line, members)
-    return Found(_labelled(builder, gram), builder.lines)
+    return Found(_labelled(builder, gram), "hypergraph", builder.lines)
 
 
 def _members(fields: list[str], gram: Gram) -> list[int]:
@@ -152,12 +153,15 @@ def _labelled(builder: Builder, gram: Gram) -> Contents:
 
 def _pauli_words(matrix: list[int]) -> tuple[str, ...]:
     """Return words that anticommute as the matrix says, by splitting off a qubit at a time."""
-    rows, size = list(matrix), len(matrix)
+    rows = list(matrix)
+    size = len(matrix)
     qubits = []
     for point in range(size):
         if rows[point]:
-            z, x = rows[point], rows[next(bits_of(rows[point]))]
-            has_x, has_z = unpack(x, size), unpack(z, size)
+            z = rows[point]
+            x = rows[next(bits_of(z))]
+            has_x = unpack(x, size)
+            has_z = unpack(z, size)
             for other in np.flatnonzero(has_x).tolist():
                 rows[other] ^= z
             for other in np.flatnonzero(has_z).tolist():
@@ -170,9 +174,9 @@ def _pauli_words(matrix: list[int]) -> tuple[str, ...]:
 
 def gram_lines(labels: tuple[str, ...]) -> Iterator[str]:
     """Yield the rows of the Gram matrix of Pauli words."""
-    if len(labels) > MAX_GRAM_POINTS:
+    if len(labels) > MAX_MATRIX_ROWS:
         raise ValueError(
-            f"{len(labels):,} points are past a Gram matrix's limit, {MAX_GRAM_POINTS:,}. "
+            f"{len(labels):,} points are past a Gram matrix's limit, {MAX_MATRIX_ROWS:,}. "
             "Write the Pauli words instead."
         )
     x, z = symplectic_vectors(labels)

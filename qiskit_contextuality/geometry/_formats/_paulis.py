@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from .._contents import Contents
-from .._limits import MAX_POINTS, MAX_SPARSE_LETTERS
+from .._limits import MAX_OBSERVABLES, MAX_POINTS, MAX_SPARSE_LETTERS
+from .._observables import too_many_observables, unused_warning, with_all_lines
 from ._builder import Builder, Found, too_large
 from ._rows import Row
-from ._text import FileError, Source, quoted
+from ._text import FileError, Source, named_lines, quoted
 from ._words import GAP, Sparse, parse, shown, vector
 
+# Stands for the identity, in place of a point's number.
 _PADDING = -1
 # Bold type in Markdown, and the full stop after a formula.
 _ORNAMENT = re.compile(r"^\*\*|(?<=\w)(?:\*\*|\.)$")
@@ -18,7 +20,8 @@ _ORNAMENT = re.compile(r"^\*\*|(?<=\w)(?:\*\*|\.)$")
 
 def read_paulis(source: Source, rows: Iterator[Row]) -> Found:
     """Read contexts of Pauli words, as ``Geometry.from_paulis`` takes them."""
-    builder, points = Builder(source.path), _Points(source)
+    builder = Builder(source.path)
+    points = _Points(source)
     point_of = points.spellings.__getitem__
     for line, fields in rows:
         try:
@@ -33,7 +36,37 @@ def read_paulis(source: Source, rows: Iterator[Row]) -> Found:
         if members:
             builder.add(line, members)
     labels = points.labels()
-    return Found(Contents(builder.labelled(labels), labels), builder.lines)
+    return Found(Contents(builder.labelled(labels), labels), "paulis", builder.lines)
+
+
+def read_observables(source: Source, rows: Iterator[Row]) -> Found:
+    """Read a set of Pauli words, however they are spread over the rows, and find its lines."""
+    points = _Points(source)
+    seen: set[int] = set()
+    repeats = []
+    for line, fields in rows:
+        try:
+            members = [point for point in points.learn(line, fields) if point != _PADDING]
+        except ValueError as error:
+            raise source.fault(line, error) from None
+        if not seen.isdisjoint(members):
+            repeats.append(line)
+        seen.update(members)
+        if len(seen) > MAX_OBSERVABLES:
+            raise FileError(source.path, line, too_many_observables())
+    labels = points.labels()
+    try:
+        contents = with_all_lines(labels)
+    except ValueError as error:
+        raise FileError(source.path, None, str(error)) from None
+    if repeats:
+        source.doubts["repeats"] = (
+            f"a word that comes again is one observable: {named_lines(repeats)}. If the words are "
+            "meant as contexts, put each context in one row."
+        )
+    if warning := unused_warning(contents):
+        source.doubts["unused"] = warning
+    return Found(contents, "observables")
 
 
 class _Points:
@@ -58,7 +91,8 @@ class _Points:
 
     def labels(self) -> tuple[str, ...]:
         """Return the dense words. Sparse ones count from qubit 0 if it is named, or else from 1."""
-        first, last = int(0 not in self._qubits), max(self._qubits, default=0)
+        first = 0 if 0 in self._qubits else 1
+        last = max(self._qubits, default=0)
         if len(self._numbers) * last > MAX_SPARSE_LETTERS:
             raise FileError(
                 self._source.path,
@@ -86,7 +120,8 @@ class _Points:
         if not word:
             return _PADDING
         if not self._numbers:
-            self._first_line, self._first_field = line, field
+            self._first_line = line
+            self._first_field = field
         first = next(iter(self._numbers), word)
         if isinstance(word, str) != isinstance(first, str):
             raise ValueError(

@@ -1,35 +1,37 @@
-"""Telling a file's format from its contents, and reading it."""
+"""Reading a file: choosing its reader, trying again without remarks, and telling what was found."""
 
 import logging
 import math
 import os
 import re
 import warnings
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
 
 import numpy as np
 
 from .._algebra._system import LinearSystem
 from .._contents import Contents
+from .._weights import with_copies
+from ._adjacency import is_symmetric_matrix, read_adjacency
+from ._advice import with_other_formats
 from ._builder import Found
-from ._dimacs import CLAUSE, HEADER, read_dimacs
-from ._edges import is_dimacs_graph, is_rudy, read_edges
-from ._foreign import MATRIX_HINT, refuse_foreign, refuse_incidence_matrix
+from ._detection import detect
+from ._dimacs import read_dimacs
+from ._edge_lists import is_dimacs_graph, is_matrix_market_graph
+from ._edges import read_edges
+from ._foreign import MATRIX_HINT, ForeignError, refuse_foreign, refuse_incidence_matrix
 from ._gram import Gram, all_contexts, read_gram, read_hypergraph
-from ._json import FORMAT_NAME, read_json
-from ._paulis import read_paulis
+from ._json import is_our_json, read_json
+from ._names import FORMATS, option, two_readings
+from ._operator import read_operator
+from ._paulis import read_observables, read_paulis
 from ._remarks import without_remarks
-from ._repeats import find_repeats, repeats_warning, without
-from ._rows import Row, rows
+from ._repeats import distinct_contexts
+from ._rows import Row
 from ._table import with_columns
 from ._text import FileError, Source, named_lines, open_text, quoted
-from ._titles import NUMBER, ROWS_TO_INSPECT, number_rows, word_rows
-from ._words import WORDS, as_word
-
-FORMATS = ("paulis", "table", "hypergraph", "gram", "dimacs", "edges", "json")
+from ._titles import number_rows, word_rows
 
 logger = logging.getLogger(__name__)
 
@@ -45,30 +47,42 @@ def checked_format(format: str | None, gram: Path | None) -> str | None:
     return format if gram is None else format or "hypergraph"
 
 
-def read(path: Path, format: str | None, gram: Path | None, distinct: bool | None) -> Contents:
-    """Read a geometry; see ``Geometry.read``."""
-    chosen = checked_format(format, gram)
+def read(
+    path: Path, format: str | None, gram: Path | None, distinct: bool | None
+) -> tuple[Contents, str]:
+    """Return a file's geometry and the format that it was read in; see ``Geometry.read``."""
+    asked = checked_format(format, gram)
     with open_text(path) as source:
         matrix = None if gram is None else _read_second(gram)
-        source, (contents, lines) = _read_either_way(source, chosen, matrix)
-        system = unique = contents.system
-        if distinct or lines:
-            repeats, originals = find_repeats(system)
-            unique = without(system, repeats) if len(repeats) else system
-            if len(repeats) and lines and distinct is None:
-                source.doubts["repeats"] = repeats_warning(repeats, originals, lines)
-        if format is None and lines and _are_disjoint(unique) and _is_table(source, matrix, lines):
-            source.doubts["table"] = (
-                f"the rows on {named_lines(lines)} share no point, so their degree is 0, but the "
-                'columns are contexts too. To read both, give format="table" (--format table).'
-            )
+        source, found = _read_or_advise(source, asked, matrix)
+        unique = found
+        if distinct or found.lines is not None:
+            kept = distinct_contexts(source, found, warn=distinct is None)
+            unique = found if kept is None else found.only(kept)
+        if format is None and found.format in ("paulis", "hypergraph"):
+            _doubt_table(source, matrix, found, unique.contents.system)
+    contents, _, _, copies = unique if distinct else found
+    if copies is not None:
+        try:
+            contents = contents._replace(system=with_copies(contents.system, copies))
+        except ValueError as error:
+            raise FileError(path, None, str(error)) from None
     _tell(source)
-    return Contents(unique if distinct else system, contents.labels)
+    return contents, found.format
 
 
-def _are_disjoint(system: LinearSystem) -> bool:
-    may_be = system.num_contexts > 1 and len(system.points) <= system.num_points
-    return may_be and np.bincount(system.points).max() == 1
+def _doubt_table(source: Source, gram: Gram | None, found: Found, unique: LinearSystem) -> None:
+    """Warn if the rows share no point, and the columns are contexts too."""
+    may_be_disjoint = unique.num_contexts > 1 and len(unique.points) <= unique.num_points
+    if found.lines is None or not may_be_disjoint or np.bincount(unique.points).max() > 1:
+        return
+    with suppress(FileError):
+        table = _read_rows(source.again(), "table", gram)
+        if table.contents.system.num_contexts > len(found.lines):
+            source.doubts["table"] = (
+                f"the rows on {named_lines(found.lines)} share no point, so their degree is 0, but "
+                f"the columns are contexts too. To read both, give {option('table')}."
+            )
 
 
 def _read_second(path: Path) -> Gram:
@@ -94,25 +108,42 @@ def _tell(source: Source, stacklevel: int = 4) -> None:
         warnings.warn(f"{source.path}: {doubt}", stacklevel=stacklevel)
 
 
-def _read_either_way(source: Source, chosen: str | None, gram: Gram | None) -> tuple[Source, Found]:
+def _read_or_advise(source: Source, asked: str | None, gram: Gram | None) -> tuple[Source, Found]:
+    try:
+        return _read_with_retries(source, asked, gram)
+    except FileError as fault:
+        if gram is not None or isinstance(fault, ForeignError) or is_our_json(source.head()):
+            raise
+        failed = asked
+        with suppress(FileError):
+            failed = asked or detect(source.again())
+        if failed is None:
+            raise
+        advised = with_other_formats(source, fault, failed, lambda *both: _read(*both, None))
+        raise advised from None
+
+
+def _read_with_retries(
+    source: Source, asked: str | None, gram: Gram | None
+) -> tuple[Source, Found]:
     """Read a file as it stands, or else without its remarks, or else a line at a time.
 
     The last helps where the lists make no sense, as under a title that opens a bracket.
     """
     try:
-        return source, _read(source, chosen, gram)
+        return source, _read(source, asked, gram)
     except FileError as error:
         fault = error
-        sheets = without_remarks(source, error.args[1]) if _may_be_sheet(source, chosen) else ()
+        sheets = without_remarks(source, error.args[1]) if _may_be_sheet(source, asked) else ()
         for trimmed in sheets:
             try:
-                return trimmed, _read(trimmed, chosen, gram)
+                return trimmed, _read(trimmed, asked, gram)
             except FileError as later:
                 fault = _real_fault(fault, later)
         if re.search(r"[\[({<]|/\*", source.head()):
             by_lines = Source(source.path, source.text, by_lines=True)
             with suppress(FileError):
-                return by_lines, _read(by_lines, chosen, gram)
+                return by_lines, _read(by_lines, asked, gram)
         raise fault from None
 
 
@@ -125,82 +156,69 @@ def _real_fault(whole: FileError, trimmed: FileError) -> FileError:
     return trimmed if second > first else whole
 
 
-def _may_be_sheet(source: Source, chosen: str | None) -> bool:
-    is_dimacs = re.search(r"^\W*+(p\W|[ex]\W++\d|x-?\d++ -?\d)", source.head(), re.MULTILINE)
-    return chosen not in ("dimacs", "json") and not is_dimacs and not _is_our_json(source.head())
+def _may_be_sheet(source: Source, asked: str | None) -> bool:
+    if asked in ("dimacs", "json") or source.reads_own_columns or is_our_json(source.head()):
+        return False
+    return not re.search(r"^\W*+(p\W|[ex]\W++\d|x-?\d++ -?\d)", source.head(), re.MULTILINE)
 
 
-def _read(source: Source, chosen: str | None, gram: Gram | None) -> Found:
-    # A plain list is JSON too, but not ours.
-    if chosen == "json" and source.head().lstrip().startswith("["):
-        chosen = None
-    if chosen == "json" or (chosen is None and _is_our_json(source.head())):
-        return Found(read_json(source))
+def _read(source: Source, asked: str | None, gram: Gram | None) -> Found:
+    """Call the reader of the format that was asked for, or else of the one that is detected."""
+    # A plain list is JSON too, but not ours. And DIMACS names a format for graphs too.
+    is_list = asked == "json" and source.head().lstrip().startswith("[")
+    if is_list or (asked == "dimacs" and is_dimacs_graph(source)):
+        asked = None
+    if asked == "json" or (asked is None and is_our_json(source.head())):
+        return Found(read_json(source), "json")
+    is_graph = asked in ("edges", "adjacency", "signed")
+    if is_graph and is_matrix_market_graph(source):
+        return read_edges(source, asked)
     refuse_foreign(source)
-    if chosen == "edges" or (chosen in (None, "dimacs") and is_dimacs_graph(source)):
-        return read_edges(source)
-    if chosen is None and is_rudy(source):
-        return read_edges(source)
-    format = chosen or _detect(source)
+    format = asked or detect(source)
+    if format == "adjacency" or (format == "signed" and is_symmetric_matrix(source)):
+        return read_adjacency(source, asked)
+    if format in ("edges", "signed"):
+        return read_edges(source, asked)
+    if format == "operator":
+        return read_operator(source, asked)
+    if format == "observables":
+        return read_observables(source, word_rows(source))
     if format == "dimacs":
         return read_dimacs(source)
     if format == "gram":
-        return Found(
-            _read_gram_alone(source) if chosen is None else all_contexts(read_gram(source))
-        )
+        return Found(all_contexts(read_gram(source)), "gram") if asked else _read_bits(source)
     if format == "hypergraph" and gram is None:
         raise FileError(
             source.path,
             None,
-            "it lists point numbers, which do not give the contexts' signs. "
-            "Name the file of its Gram matrix too, with the option gram. If you know the signs, "
-            "write DIMACS XOR clauses, or call Geometry(contexts, signs). If these are a graph's "
-            'edges, give format="edges" (--format edges).',
+            "it lists numbers, which may mean several things. If they are the points of contexts, "
+            "their signs are missing: name the file of its Gram matrix too, with the option gram, "
+            "or write DIMACS XOR clauses, or call Geometry(contexts, signs).",
         )
-    return _read_rows(source, gram, format == "table")
+    return _read_rows(source, format, gram)
 
 
-def _read_rows(source: Source, gram: Gram | None, as_table: bool) -> Found:
+def _read_rows(source: Source, format: str, gram: Gram | None) -> Found:
     found: Iterator[Row] = word_rows(source) if gram is None else number_rows(source)
-    found = with_columns(source, found) if as_table else found
-    return read_paulis(source, found) if gram is None else read_hypergraph(source, found, gram)
+    if format == "table":
+        found = with_columns(source, found)
+    contexts = read_paulis(source, found) if gram is None else read_hypergraph(source, found, gram)
+    return contexts._replace(format=format)
 
 
-def _read_gram_alone(source: Source) -> Contents:
+def _read_bits(source: Source) -> Found:
+    """Read a matrix of 0 and 1 without a format. Every Gram matrix is also an adjacency matrix."""
     try:
-        return all_contexts(read_gram(source))
+        contents = all_contexts(read_gram(source))
     except FileError as error:
         refuse_incidence_matrix(source)
         path, line, reason = error.args
         raise FileError(path, line, f"{reason} {MATRIX_HINT}") from None
-
-
-def _is_table(source: Source, gram: Gram | None, lines: Sequence[int]) -> bool:
-    try:
-        return _read_rows(source.again(), gram, True).contents.system.num_contexts > len(lines)
-    except FileError:
-        return False
-
-
-def _is_our_json(head: str) -> bool:
-    """Take any JSON object for ours, unless it gives names to lists of Pauli words."""
-    is_object = re.search(r'^[ \t]*+\{\s*+"[^"]*+"\s*+:', head, re.MULTILINE)
-    has_words = re.search(r'(?<!"labels)"\s*+:\s*+\[[\s\[]*+"[-+IXYZ_]', head)
-    return bool(is_object) and (FORMAT_NAME in head or not has_words)
-
-
-def _detect(source: Source) -> str:
-    votes: Counter[str] = Counter()
-    # Comments of any length may precede a DIMACS file's first clause.
-    content = (fields for _, fields in rows(source.again(), WORDS) if fields[0] not in ("c", "C"))
-    for fields in islice(content, ROWS_TO_INSPECT):
-        line = " ".join(fields)
-        if HEADER.fullmatch(line) or (CLAUSE.fullmatch(line) and fields[-1] == "0"):
-            return "dimacs"
-        if CLAUSE.fullmatch(line):
-            votes["dimacs"] += 1
-        elif all(NUMBER.fullmatch(field) or field == "-1" for field in fields):
-            votes["hypergraph" if re.search("[2-9]", line) else "gram"] += 1
-        elif any(map(as_word, fields)):
-            votes["paulis"] += 1
-    return votes.most_common(1)[0][0] if votes else "paulis"
+    system = contents.system
+    # A graph's matrix has a few contexts by accident. They miss points and contradict nothing.
+    misses_points = len(np.unique(system.points)) < system.num_points
+    if misses_points and system.elimination.rank == system.num_contexts:
+        source.doubts["matrix"] = two_readings("adjacency", "gram")
+        return read_adjacency(source, None)
+    source.doubts["matrix"] = two_readings("gram", "adjacency")
+    return Found(contents, "gram")

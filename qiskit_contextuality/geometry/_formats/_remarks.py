@@ -8,14 +8,19 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 
+from ._cells import SEPARATORS, records
 from ._text import Source, plain_typography, quoted
 from ._titles import hides_words, is_near_word, lists_numbers
 from ._words import as_word
 
 # The sheet is held in memory. No spreadsheet program saves much more.
 _MAX_CHARACTERS = 20_000_000
+# Chosen by hand: the lines that show whether a long file is worth a survey of all its cells.
 _LINES_TO_SAMPLE = 200
-_NUMBERS, _SPARSE, _TEXT, _OTHER = "numbers", "sparse words", "text", "other"
+_NUMBERS = "numbers"
+_SPARSE = "sparse words"
+_TEXT = "text"
+_OTHER = "other"
 _NUMERIC = re.compile(r"[+-]?[0-9][0-9.,eE+-]*+")
 _REMARKS = re.compile(r"remark|comment|note|descri", re.IGNORECASE)
 _DATA = re.compile(r"weight|sign|parity", re.IGNORECASE)
@@ -35,7 +40,7 @@ def without_remarks(source: Source, fault: int | None) -> Iterator[Source]:
         return
     lines = list(islice(io.StringIO(text), max(fault or 0, _LINES_TO_SAMPLE)))
     sample = "".join([*lines[:_LINES_TO_SAMPLE], *lines[_LINES_TO_SAMPLE:][-1:]])
-    for separator in "\t;,|":
+    for separator in SEPARATORS:
         # A long file with a mere typing error must not wait for a survey of all its cells.
         is_long = len(lines) >= _LINES_TO_SAMPLE
         if separator not in sample or (is_long and not _may_have_remarks(sample, separator)):
@@ -47,10 +52,8 @@ def without_remarks(source: Source, fault: int | None) -> Iterator[Source]:
         if sheet.remarks:
             trimmed = Source(source.path, io.StringIO("".join(sheet.lines(separator))))
             names = ", ".join(map(sheet.name, sheet.remarks))
-            trimmed.doubts["remarks"] = (
-                f"column{'s' * (len(sheet.remarks) > 1)} {names} "
-                f"{'are' if sheet.remarks[1:] else 'is'} taken for remarks, and left out."
-            )
+            subject = f"columns {names} are" if sheet.remarks[1:] else f"column {names} is"
+            trimmed.doubts["remarks"] = f"{subject} taken for remarks, and left out."
             yield trimmed
 
 
@@ -62,12 +65,7 @@ def _may_have_remarks(sample: str, separator: str) -> bool:
 
 
 def _records(text: str, separator: str) -> Iterator[_Record]:
-    # Strictly, since a quote that is never closed would swallow the rows after it.
-    reader = csv.reader(io.StringIO(text), delimiter=separator, strict=True, skipinitialspace=True)
-    done = 0
-    for cells in reader:
-        yield cells, reader.line_num - done
-        done = reader.line_num
+    return records(io.StringIO(text), separator)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -93,13 +91,13 @@ class _Sheet:
         remarks: The columns that hold text and none of the data, counted from 0.
     """
 
-    def __init__(self, records: list[_Record]) -> None:
-        self._records = records
-        kinds = [list(map(_kind, cells)) for cells, _ in records]
+    def __init__(self, rows: list[_Record]) -> None:
+        self._records = rows
+        kinds = [list(map(_kind, cells)) for cells, _ in rows]
         found = Counter(kind for row in kinds for kind in row if kind not in (None, _TEXT, _OTHER))
         self._data = data = found.most_common(1)[0][0] if found else _NUMBERS
         self._first = next((index for index, row in enumerate(kinds) if data in row), len(kinds))
-        self._header = next((cells for cells, _ in records[: self._first][::-1] if any(cells)), [])
+        self._header = next((cells for cells, _ in rows[: self._first][::-1] if any(cells)), [])
         columns: defaultdict[int, Counter[object]] = defaultdict(Counter)
         for row in kinds[self._first :]:
             for column, kind in enumerate(row):
@@ -107,7 +105,8 @@ class _Sheet:
         self.remarks = [column for column in sorted(columns) if self._is_remarks(column, columns)]
 
     def _is_remarks(self, column: int, columns: dict[int, Counter[object]]) -> bool:
-        kinds, title = columns[column], self._title(column)
+        kinds = columns[column]
+        title = self._title(column)
         is_filled = kinds.total() > kinds[None]
         if _REMARKS.search(title) and len(self._header) > 1 and self._header.index(title):
             return is_filled

@@ -5,46 +5,26 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .._algebra._arrays import context_sums, select
-from .._algebra._system import LinearSystem
-from ._text import place
+from .._algebra._repeats import find_repeats
+from ._builder import Found
+from ._text import Source, place
 
+# The repeats that a warning names, so that it fits on a few lines.
 _MAX_NAMED = 6
 
 
-def find_repeats(system: LinearSystem) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Return the contexts with the points and the sign of an earlier one, and that one of each."""
-    rng = np.random.default_rng(0)
-
-    def hashes() -> NDArray[np.uint64]:
-        keys = rng.integers(2**64, size=system.num_points + 1, dtype=np.uint64)
-        sums = context_sums(system.points, system.offsets, keys)
-        sums[system.signs < 0] ^= keys[-1]
-        return sums
-
-    ordered = hashes()
-    ordered.sort()
-    if (ordered[1:] != ordered[:-1]).all():
-        return np.empty(0, np.intp), np.empty(0, np.intp)
-    # Two different contexts agree in both hashes with probability 2⁻¹²⁸.
-    first, second = hashes(), hashes()
-    order = np.lexsort((first, second))
-    is_new = np.r_[True, (np.diff(first[order]) | np.diff(second[order])) != 0]
-    earliest = np.empty_like(order)
-    earliest[order] = order[is_new][np.cumsum(is_new) - 1]
-    repeats = np.flatnonzero(earliest != np.arange(len(order)))
-    return repeats, earliest[repeats]
+def distinct_contexts(source: Source, found: Found, warn: bool) -> NDArray[np.intp] | None:
+    """Return the first of each set of equal contexts, or ``None`` if none is repeated."""
+    system = found.contents.system
+    repeats, originals = find_repeats(system, found.copies)
+    if not len(repeats):
+        return None
+    if warn and found.lines is not None:
+        source.doubts["repeats"] = _warning(repeats, originals, found.lines)
+    return np.delete(np.arange(system.num_contexts), repeats)
 
 
-def without(system: LinearSystem, repeats: NDArray[np.intp]) -> LinearSystem:
-    """Return a system without its repeats."""
-    kept = np.delete(np.arange(system.num_contexts), repeats)
-    points, offsets = select(system.points, system.offsets, kept)
-    return LinearSystem(points, offsets, system.signs[kept], system.num_points)
-
-
-def repeats_warning(repeats: NDArray, originals: NDArray, lines: Sequence[int]) -> str:
-    """Return the warning about some repeats, given the line of each context."""
+def _warning(repeats: NDArray, originals: NDArray, lines: Sequence[int]) -> str:
     named = [
         f"{place(lines[repeat])} repeats "
         + ("one of its own" if lines[repeat] == lines[original] else place(lines[original]))

@@ -33,6 +33,10 @@ _FLOAT = re.compile(r"\+?[0-9]{1,18}(\.[0-9]*)?([eE][+-]?[0-9]{1,2})?")
 class Notation:
     """What a format must say for its rows to be found. This one suits numbers."""
 
+    def prepare(self, line: str) -> str:
+        """Rewrite a line before its comments are cut off. A fault raises ``ValueError``."""
+        return line
+
     def tighten(self, line: str) -> str:
         """Return a line in which no field holds a space or a bracket."""
         return line
@@ -47,9 +51,16 @@ NUMBERS = Notation()
 
 def rows(source: Source, notation: Notation = NUMBERS) -> Iterator[Row]:
     """Yield the rows from the start, without comments, markup, names, quotes and empty fields."""
-    comments, latex, lists = Comments(), Latex(source), _Lists(notation)
-    is_plain, at_rest = _PLAIN.fullmatch, True
+    comments = Comments()
+    latex = Latex(source)
+    lists = _Lists(notation)
+    is_plain = _PLAIN.fullmatch
+    at_rest = True
     for number, line in source.lines():
+        try:
+            line = notation.prepare(line)
+        except ValueError as error:
+            raise FileError(source.path, number, str(error)) from None
         if at_rest and is_plain(line):
             if fields := line.replace(",", " ").split():
                 yield number, fields
@@ -105,13 +116,15 @@ class _Lists:
     def feed(self, number: int, line: str) -> Iterator[Row]:
         """Yield the rows that a line completes."""
         parts = _BRACKET.split(line)
-        fields, has_closed = _fields(parts[0]), False
+        fields = fields_of(parts[0])
+        has_closed = False
         for index in range(1, len(parts), 2):
             bracket = parts[index]
             if bracket in _CLOSERS:
                 if has_closed or self._held:
                     yield from self._end_row(number, fields)
-                    fields, has_closed = [], False
+                    fields = []
+                    has_closed = False
                 self.open.append((_CLOSERS[bracket], number))
                 self._is_row_per_line = False
             elif bracket == ROW_END:
@@ -125,7 +138,7 @@ class _Lists:
                     self.open.pop()
                 has_closed = True
             if text := parts[index + 1].strip(", \n"):
-                fields += _fields(text)
+                fields += fields_of(text)
         if self.open and not has_closed:
             yield from self._hold(number, fields)
         elif fields:
@@ -163,7 +176,8 @@ class _Lists:
             self._held = []
 
 
-def _fields(text: str) -> list[str]:
+def fields_of(text: str) -> list[str]:
+    """Cut a text without brackets into its fields."""
     text = text.translate(_PUNCTUATION)
     if "+" in text or "-" in text:
         text = _DETACHED_SIGN.sub(r"\1", text)

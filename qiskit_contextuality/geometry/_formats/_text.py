@@ -24,11 +24,12 @@ _ARCHIVES = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"%PDF")
 _COMMENT = re.compile(r"#(?![A-Z/0]{3,8}[!?]|N/A|NV\b|##+[,;\t])|//|%|(?<![\w.])/\*|\(\*(?!\))")
 _COMMENT_ENDS = {"/*": "*/", "(*": "*)"}
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_INVISIBLE = "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad"
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("“”„‘’«»", '"')
     | {"、": ","}
     | dict.fromkeys("−–—‐", "-")
-    | dict.fromkeys("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad", "")
+    | dict.fromkeys(_INVISIBLE, "")
 )
 
 
@@ -71,10 +72,14 @@ class Source:
         commented_out: The lines that are all comment, and seem to list a context.
         unclosed: The lines of the brackets that were still open at the end.
         prose_line: The first line that was kept, if it may be a title and cannot hold a context.
+        reads_own_columns: Whether the reader has chosen columns, so that none is a remark.
     """
 
     def __init__(self, path: object, text: TextIO, *, by_lines: bool = False) -> None:
-        self.path, self.text, self.by_lines = path, text, by_lines
+        self.path = path
+        self.text = text
+        self.by_lines = by_lines
+        self.reads_own_columns = False
         self.skipped: dict[int, str] = {}
         self.doubts: dict[str, str] = {}
         self.commented_out: list[int] = []
@@ -98,7 +103,8 @@ class Source:
     def lines(self) -> Iterator[tuple[int, str]]:
         """Yield the lines with their numbers. A very long one comes in pieces of whole lists."""
         self.text.seek(0)
-        read, limit = self.text.readline, MAX_LINE_CHARACTERS
+        read = self.text.readline
+        limit = MAX_LINE_CHARACTERS
         for number, line in enumerate(iter(partial(read, limit), ""), 1):
             while len(line) == limit and line[-1] != "\n":
                 end = max(line.rfind(f"{closer},") for closer in "]})") + 1
@@ -112,6 +118,12 @@ class Source:
                 yield number, line[:end]
                 line = line[end:] + read(end)
             yield number, line
+
+
+def is_comment(line: str) -> bool:
+    """Say whether a line is all comment."""
+    start = _COMMENT.match(line.lstrip(' \t"'))
+    return start is not None and start[0] not in _COMMENT_ENDS
 
 
 def without_line_comment(line: str) -> str:
@@ -133,17 +145,21 @@ class Comments:
 
     def strip(self, number: int, line: str) -> str:
         """Return a line without its comments."""
-        kept, position = [], 0
+        kept = []
+        position = 0
         while True:
             if self.open_since:
                 if (end := line.find(self._end, position)) < 0:
                     break
-                self.open_since, position = 0, end + len(self._end)
+                self.open_since = 0
+                position = end + len(self._end)
             start = _COMMENT.search(line, position)
             kept.append(line[position : start and start.start()])
             if start is None or start[0] not in _COMMENT_ENDS:
                 break
-            self.open_since, self._end, position = number, _COMMENT_ENDS[start[0]], start.end()
+            self.open_since = number
+            self._end = _COMMENT_ENDS[start[0]]
+            position = start.end()
         return " ".join(kept)
 
 
@@ -180,7 +196,9 @@ def _encoding(path: object, head: bytes) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    even, odd = head[::2].count(0), head[1::2].count(0)
+    # UTF-16 without a mark shows by the zero byte of each ASCII character.
+    even = head[::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) // 4 and min(even, odd) <= len(head) // 32:
         return "utf-16-le" if odd > even else "utf-16-be"
     if even or odd or head.startswith(_ARCHIVES):
@@ -190,8 +208,20 @@ def _encoding(path: object, head: bytes) -> str:
 
 def plain_typography(line: str) -> str:
     """Replace a word processor's quotes, dashes, spaces and subscripts by plain ones."""
-    # Bytes that are not UTF-8 can only matter as Windows' spaces, quotes and dashes.
-    line = _STRAY_BYTE.sub(
+    return unicodedata.normalize("NFKC", _decoded(line)).translate(_TYPOGRAPHY)
+
+
+def plain_name(cell: str) -> str:
+    """Return a cell as its user sees it: without quotes around it, and with plain spaces."""
+    if not cell.isascii():
+        cell = re.sub(f"[{_INVISIBLE}]", "", unicodedata.normalize("NFC", _decoded(cell)))
+    cell = " ".join(cell.split())
+    is_quoted = len(cell) > 1 and cell[0] in "'“„‘«" and cell[-1] in "'”“’»"
+    return cell[1:-1] if is_quoted else cell
+
+
+def _decoded(line: str) -> str:
+    """Read the bytes that are not UTF-8 as Windows-1252."""
+    return _STRAY_BYTE.sub(
         lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), line
     )
-    return unicodedata.normalize("NFKC", line).translate(_TYPOGRAPHY)

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import chain, groupby, islice
+from itertools import chain, groupby, islice, takewhile
 
 from ._rows import NUMBERS, Notation, Row, rows
 from ._text import Source
 from ._words import GAP, WORDS, as_word
 
 NUMBER = re.compile(r"[0-9]+")
+# The first rows, from which a file's layout is judged. Chosen by hand, to outnumber any titles.
 ROWS_TO_INSPECT = 50
 
 # Words and letters wherever they stand, even in markup that we cannot read.
@@ -29,8 +30,21 @@ def word_rows(source: Source) -> Iterator[Row]:
 
 def number_rows(source: Source, notation: Notation = NUMBERS) -> Iterator[Row]:
     """Yield the rows of a file of numbers, without its titles."""
-    rest = rows(source, notation)
-    return _from_first(source, list(islice(rest, ROWS_TO_INSPECT)), rest, _like_numbers)
+    return titled_rows(source, rows(source, notation), like_numbers)
+
+
+def titled_rows(
+    source: Source, found: Iterator[Row], is_like_data: Callable[[list[str]], bool]
+) -> Iterator[Row]:
+    """Yield rows from the first one that may be data."""
+    return _from_first(source, list(islice(found, ROWS_TO_INSPECT)), found, is_like_data)
+
+
+def preamble(source: Source) -> str:
+    """Return the comments and titles at the start of a file, up to its first row of numbers."""
+    lines = source.head().splitlines()
+    data = re.compile(r"""[\s"'(\[|,;]*+(?:e\s++)?[+-]?[0-9]++\W++[+-]?[0-9]++\W++[+-]?[0-9]""")
+    return "\n".join(takewhile(lambda line: not data.match(line), lines))
 
 
 def lists_numbers(fields: list[str]) -> bool:
@@ -114,7 +128,8 @@ def _is_prose(field: str) -> bool:
     return len(field) > 2 and field.rstrip(".:").isalpha() and not is_near_word(field)
 
 
-def _like_numbers(fields: list[str]) -> bool:
+def like_numbers(fields: list[str]) -> bool:
+    """Say whether a row is numbers, perhaps mistyped."""
     near = [
         not field.strip("0123456789OolI") or 2 * sum(map(str.isdigit, field)) > len(field)
         for field in fields

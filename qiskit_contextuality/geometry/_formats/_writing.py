@@ -29,9 +29,9 @@ def write(
     format = checked_format(format, gram) or _BY_SUFFIX.get(os.path.splitext(path)[1].lower())
     if format == "table":
         raise ValueError("A table is only read. Write the geometry as paulis, a context a line.")
-    if format == "edges":
-        raise ValueError("A graph's edges are only read. Write the geometry as dimacs or json.")
-    system, labels = contents
+    if format in ("edges", "adjacency", "signed", "operator", "observables"):
+        raise ValueError(f"The format {format} is only read. Write the geometry as json.")
+    system, labels, _ = contents
     chosen = _choose(system, contexts, assignment)
     if format == "json":
         write_atomically(path, json_lines(contents, chosen))

@@ -24,4 +24,6 @@ def read(tmp_path_factory):
 def no_unexpected_warning():
     with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
+        # Every Gram matrix gets this one, which test_adjacency.py checks.
+        warnings.filterwarnings("ignore", ".*it is read as a Gram matrix")
         yield

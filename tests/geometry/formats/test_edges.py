@@ -1,5 +1,6 @@
 """Graphs for Max-Cut, from files and from rustworkx."""
 
+from contextlib import nullcontext
 from itertools import product
 
 import pytest
@@ -38,7 +39,9 @@ DIMACS = "c a kite\np edge 4 5\n" + "".join(f"e {line}\n" for line in UNWEIGHTED
     ids=lambda value: str(value)[:12],
 )
 def test_formats_with_a_mark_of_their_own(read, text, expected, format):
-    assert read(text, name="G5", format=format) == expected
+    fits_two = format is None and expected == SIGNED
+    with pytest.warns(UserWarning, match='"signed".*"edges"') if fits_two else nullcontext():
+        assert read(text, name="G5", format=format) == expected
 
 
 @pytest.mark.parametrize(
@@ -65,7 +68,7 @@ def test_a_plain_list_is_never_assumed(read):
 
 
 def test_announced_nodes_without_edges_are_points(read):
-    assert read(f"9 5\n{WEIGHTED}").num_points == 9
+    assert read(f"9 5\n{WEIGHTED}", format="edges").num_points == 9
     assert read(DIMACS.replace("edge 4", "edge 9"), format="dimacs").num_points == 9
 
 
@@ -78,20 +81,20 @@ def test_edges_in_both_directions(read, count):
 
 
 def test_a_loop_is_left_out(read):
-    with pytest.warns(UserWarning, match="itself .* line 7"):
-        assert read(f"4 6\n{WEIGHTED}2 2 1\n") == SIGNED
+    with pytest.warns(UserWarning, match='itself .* line 7.*format="operator"'):
+        assert read(f"4 6\n{WEIGHTED}2 2 1\n", format="edges") == SIGNED
 
 
 @pytest.mark.parametrize(
     ("text", "format", "message"),
     [
-        (RUDY.replace("2 3 1", "2 3 7"), None, "line 3: the weight is 7, and only 1 and -1"),
+        (RUDY.replace("2 3 1", "2 3 7.5"), None, "line 3: the weight is 7.5, and only whole"),
         ("3 2\n1 2 0.5\n2 3 -0.25\n", None, "line 2: the weight is 0.5"),
-        (RUDY.replace("2 3 1", "2 3 0"), None, "line 3: the weight is 0,"),
-        (WEIGHTED.replace("2 3 1", "2 3 nan"), "edges", "line 2: the weight is nan"),
+        (RUDY.replace("2 3 1", "2 3 0"), "signed", "line 3: the sign is 0"),
+        (WEIGHTED.replace("2 3 1", "2 3 nan"), "edges", "line 2: the weight is 'nan'"),
         ("a,b,weight\n1,2,heavy\n2,3,light", "edges", "line 2: the weight is 'heavy'"),
         ("NaN,2\n2,3\n", "edges", "line 1: 'NaN' is no node's number"),
-        ("1;2;1,5\n", "edges", "line 1: .* is no edge"),
+        ("1;2;1,5\n", "edges", "line 1: the weight is 1.5"),
         (RUDY.replace("1 3 -1\n", ""), None, "line 1: it announces 5 edges, and the file has 4"),
         (DIMACS + "e 2 4\n", None, "line 2: it announces 5 edges, and the file has 6"),
         (RUDY.replace("2 3 1", "2 5 1"), None, "line 3: it has node 5, and line 1 announces 4"),
@@ -126,7 +129,9 @@ def test_edges_are_not_written(tmp_path):
 
 
 NODE = st.integers(0, 5)
-EDGE = st.tuples(NODE, NODE, st.sampled_from([1, -1])).filter(lambda edge: edge[0] != edge[1])
+EDGE = st.tuples(NODE, NODE, st.sampled_from([1, -1, 2, -3])).filter(
+    lambda edge: edge[0] != edge[1]
+)
 
 
 @given(edges=st.lists(EDGE, min_size=1, max_size=12))
@@ -136,14 +141,15 @@ def test_the_cut_is_that_of_brute_force(read, edges):
     graph.add_edges_from(edges)
     geometry = Geometry.from_graph(graph)
     text = f"6 {len(edges)}\n" + "".join(f"{a + 1} {b + 1} {weight}\n" for a, b, weight in edges)
-    assert read(text, distinct=False) == geometry
+    assert read(text, format="edges", distinct=False) == geometry
 
     def cut(sides):
         return sum(weight for a, b, weight in edges if sides[a] != sides[b])
 
     best, result = max(map(cut, product((1, -1), repeat=6))), solve_degree(geometry)
-    assert cut_report(geometry, result.lower, result.upper)[0] == {"cut": best, "cut_bound": best}
-    assert cut(result.assignment) == best
+    fields, _ = cut_report(geometry, result.lower, result.upper)
+    assert fields["cut"] == fields["cut_bound"] == best
+    assert cut(result.assignment) == geometry.objective(result.assignment) == best
 
 
 def test_payloads_and_removed_nodes():
@@ -153,11 +159,11 @@ def test_payloads_and_removed_nodes():
     graph.remove_node(1)
     assert Geometry.from_graph(graph) == Geometry([(0, 2), (2, 3), (3, 4), (4, 0)], [-1, 1, 1, -1])
     graph.add_edge(3, 3, 1)
-    with pytest.warns(UserWarning, match="itself .* node 3"):
+    with pytest.warns(UserWarning, match="itself .* node 'd'"):
         assert Geometry.from_graph(graph).num_contexts == 4
-    for weight in (2, 0, "1", {"weight": 0.5}):
+    for weight in (2.5, "1", 1j, {"weight": 0.5}):
         graph.update_edge(0, 2, weight)
-        with pytest.raises(ValueError, match=r"edge \(0, 2\), the weight is .* only 1 and -1"):
+        with pytest.raises(ValueError, match=r"edge \('a', 'c'\), the weight is .* only whole"):
             Geometry.from_graph(graph)
 
 

@@ -176,7 +176,7 @@ def test_mistyped_first_row_of_numbers_is_no_title(read, row):
         (PAULIS + "...\n", None, "line 7: '...' is not a Pauli word"),
         ('{"format": "qiskit-contextuality/geometry", "version": "1"}', None, "without quotes"),
         ('{"contexts": []}', None, "lacks"),
-        ('{"format": "qiskit-contextuality/geometry", "version": 2}', None, "Upgrade"),
+        ('{"format": "qiskit-contextuality/geometry", "version": 3}', None, "Upgrade"),
         ('{"format": "qiskit-contextuality/geometry", "version": 1}', None, "'contexts' is miss"),
     ],
     ids=lambda value: str(value)[-30:],
