@@ -214,7 +214,7 @@ def _named(source: Source, cells: Cells, head: list[Row]) -> EdgeList:
         else:
             source.skipped[line] = " ".join(row)
             start = line
-    found = (
+    found: Iterator[Row] = (
         (line, [*row[indent:][:2], *(as_field(cell, EDGES) for cell in row[indent + 2 :])])
         for line, row in cells
         if line > start

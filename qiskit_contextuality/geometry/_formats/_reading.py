@@ -119,8 +119,7 @@ def _read_or_advise(source: Source, asked: str | None, gram: Gram | None) -> tup
             failed = asked or detect(source.again())
         if failed is None:
             raise
-        advised = with_other_formats(source, fault, failed, lambda *both: _read(*both, None))
-        raise advised from None
+        raise with_other_formats(source, fault, failed, _read) from None
 
 
 def _read_with_retries(
@@ -162,7 +161,7 @@ def _may_be_sheet(source: Source, asked: str | None) -> bool:
     return not re.search(r"^\W*+(p\W|[ex]\W++\d|x-?\d++ -?\d)", source.head(), re.MULTILINE)
 
 
-def _read(source: Source, asked: str | None, gram: Gram | None) -> Found:
+def _read(source: Source, asked: str | None, gram: Gram | None = None) -> Found:
     """Call the reader of the format that was asked for, or else of the one that is detected."""
     # A plain list is JSON too, but not ours. And DIMACS names a format for graphs too.
     is_list = asked == "json" and source.head().lstrip().startswith("[")
