@@ -1,5 +1,6 @@
 """From a name, a stored round or a gate to its method."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from qiskit.circuit import Operation
@@ -23,7 +24,7 @@ def chosen_method(name: str | None, threshold: int | None = None) -> Method:
     raise ValueError(f"method must be {', '.join(others)} or {last}, not {name!r}.")
 
 
-def stored_method(metadata: dict[str, Any]) -> Method:
+def stored_method(metadata: Mapping[str, Any]) -> Method:
     """Return the method of a stored round. The paper's two are told apart by their threshold."""
     return chosen_method(metadata.get("method"), metadata.get("threshold"))
 

@@ -12,10 +12,16 @@ from ...geometry import Geometry
 from ...geometry._internal import system_of
 from ...schedules._internal import Floats
 
-# The enumeration takes a few seconds for so many steps, and the draws for so many contexts in all.
-_MOST_STEPS, _CONTEXTS_TO_DRAW = 1 << 32, 1 << 29
-_MOST_DRAWS, _DRAWS_AT_ONCE = 1 << 22, 1 << 14
-#: The chance that an upper limit from draws lies below the truth.
+# Counting all assignments takes a few seconds for so many steps, each on 64 contexts.
+_MOST_STEPS = 1 << 32
+# Drawing assignments takes about as long for so many contexts, summed over the draws.
+_MOST_DRAWN_CONTEXTS = 1 << 29
+# The most draws. They resolve shares far below what any run's shots can.
+_MOST_DRAWS = 1 << 22
+# The draws of one batch, which bounds the memory.
+_DRAWS_AT_ONCE = 1 << 14
+#: The chance that an upper limit from draws lies below the truth. It is added to the p-value,
+#: so it was chosen far below any significance level.
 DOUBT = 1e-9
 
 
@@ -53,10 +59,13 @@ def chance_of(geometry: Geometry, seed: int) -> Chance:
     """Count the assignments, or else draw some. The same seed gives the same draws."""
     if (shares := exact_shares(geometry)) is not None:
         return Chance(shares)
-    system, size = system_of(geometry), geometry.num_contexts
+    system = system_of(geometry)
+    size = geometry.num_contexts
     points = np.unique(system.points, return_inverse=True)[1]
-    rng, counts = np.random.default_rng([seed, 0, 3]), np.zeros(size + 1)
-    for _ in range(min(_CONTEXTS_TO_DRAW // size, _MOST_DRAWS) // _DRAWS_AT_ONCE):
+    # The last two numbers keep this stream apart from the run's others.
+    rng = np.random.default_rng([seed, 0, 3])
+    counts = np.zeros(size + 1)
+    for _ in range(min(_MOST_DRAWN_CONTEXTS // size, _MOST_DRAWS) // _DRAWS_AT_ONCE):
         # Each bit of a word belongs to another draw.
         words = rng.integers(2**64, size=(points.max() + 1, _DRAWS_AT_ONCE // 64), dtype=np.uint64)
         violated = np.bitwise_xor.reduceat(words[points], system.offsets[:-1])

@@ -1,11 +1,11 @@
 """Rounds of the search: what was planned, and what its shots show when recounted."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import groupby, product
-from typing import Any
+from itertools import product
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +16,18 @@ from ...geometry import Geometry
 from ...geometry._internal import system_of
 from ...schedules import Schedule
 from ...schedules._internal import Floats
+from ._metadata import MethodMetadata, PlanMetadata, Purpose, SearchCircuitMetadata
 
-_SHOTS_AT_ONCE = 4096
-#: How far a tuning round varies the height and slope of the betas, and those of the phases.
+# Outcomes are decoded in batches of this many, which bounds the memory. Any such number would do.
+_OUTCOMES_AT_ONCE = 4096
+#: How far a tuning round varies the height and slope of log β, and those of the phases' logarithm.
+#: They were chosen by hand, so that success falls about equally along each.
 TUNING_STEPS = np.array([0.16, 0.45, 0.16, 0.45])
 # All their signs. The first eight vary any three of them independently, and so do the last eight.
 _TUNING_SIGNS = np.array(sorted(product((1, -1), repeat=4), key=math.prod))
+
+#: One entry of ``data.data()``, with the keys of :class:`~.CircuitResult`.
+Datum = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -29,18 +35,18 @@ class Plan:
     """One round's search.
 
     Attributes:
-        purpose: "search" or "fallback" to find a lower level, "refine" to learn the share
-            of the best one, "confirm" to measure its amplification, "tune" to search with other
-            angles in each pair of circuits, or "pinned" by the user.
+        purpose: What the round is for.
         target: The level aimed at, if one is known.
         method: The method, with its oracle set for this round.
         schedule: The oracle angles and mixer phases.
+        shots: The amplified shots that the round asks for, if its user has named no number.
     """
 
-    purpose: str
+    purpose: Purpose
     target: int | None
     method: Method
     schedule: Schedule
+    shots: int | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Pickles of version 0.1 hold a threshold in place of the method.
@@ -48,28 +54,53 @@ class Plan:
             state["method"] = stored_method({"threshold": state.pop("threshold")})
         vars(self).update(state)
 
-    def variation(self, pair: int) -> list[float] | None:
-        """Return the change that a pair of circuits makes to the angles, if it makes one."""
-        if self.purpose != "tune":
-            return None
-        # A single layer has no slopes.
-        steps = TUNING_STEPS * np.tile([1, len(self.schedule) > 1], 2)
-        return (steps * _TUNING_SIGNS[pair % len(_TUNING_SIGNS)]).tolist()
+    @classmethod
+    def from_metadata(cls, metadata: PlanMetadata) -> "Plan":
+        """Return the plan that a circuit was made from."""
+        schedule = Schedule(metadata["betas"], metadata["phases"])
+        return cls(metadata["purpose"], metadata["target"], stored_method(metadata), schedule)
 
-    def as_metadata(self) -> dict[str, Any]:
+    def as_metadata(self) -> PlanMetadata:
         """Return the plan in plain JSON."""
         return {
             "purpose": self.purpose,
             "target": self.target,
-            **self.method.as_metadata(),
+            **cast(MethodMetadata, self.method.as_metadata()),
             "betas": list(self.schedule.betas),
             "phases": list(self.schedule.phases),
         }
 
+    def variation(self, pair: int) -> list[float] | None:
+        """Return the change that a pair of circuits makes to the angles, if it makes one."""
+        if self.purpose != "tune":
+            return None
+        change = TUNING_STEPS * _TUNING_SIGNS[pair % len(_TUNING_SIGNS)]
+        if len(self.schedule) == 1:
+            # A single layer has no slopes.
+            change[1::2] = 0
+        return change.tolist()
+
 
 @dataclass(frozen=True)
 class Round:
-    """A finished round. Histograms have a row per pair of circuits and a column per level."""
+    """A finished round.
+
+    Attributes:
+        index: Its number, from 0.
+        plan: What it ran.
+        fidelity: The estimated fidelity of its circuits.
+        predicted: The share of the search's shots that the blind model put at each level.
+        amplified: The search's shots, with a row for each pair and a column for each level.
+        control: The same for the control.
+        distinct_controls: The number of distinct outcomes among the control's shots.
+        best: The lowest level that any shot witnesses.
+        witness: An assignment of that level.
+        variations: For each pair, the change that it made to the plan's angles.
+        offsets_in_angles: Whether the offsets are known to have entered the angles. Releases up
+            to 0.2 did not always put them there, and never recorded it.
+        offset_variances: For each pair, the variance that the search's mean level would have if
+            its measured bits were decoded with a random offset in place of their own.
+    """
 
     index: int
     plan: Plan
@@ -77,15 +108,17 @@ class Round:
     predicted: Floats
     amplified: NDArray[np.int64]
     control: NDArray[np.int64]
-    #: The most distinct outcomes that the control can be said to have tried.
     distinct_controls: int
     best: int
     witness: list[int]
-    #: For each pair, the change that it made to the plan's angles.
     variations: Floats
-    #: Whether the offsets are known to have entered the angles, which releases up to 0.2 did not
-    #: always do, and never recorded.
     offsets_in_angles: bool
+    offset_variances: Floats
+
+    @property
+    def complete_pairs(self) -> NDArray[np.bool_]:
+        """Flags the pairs that have shots of both their circuits."""
+        return self.amplified.any(axis=1) & self.control.any(axis=1)
 
 
 def witnessing_levels(geometry: Geometry, level: int) -> list[int]:
@@ -95,70 +128,121 @@ def witnessing_levels(geometry: Geometry, level: int) -> list[int]:
     return sorted({level, geometry.num_contexts - level})
 
 
-def read_rounds(geometry: Geometry, data: Iterable[dict[str, Any]]) -> list[Round]:
+def witnessed_bounds(geometry: Geometry, levels: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Return the bound on the degree that a shot at each level proves."""
+    if system_of(geometry).mirror is None:
+        return levels
+    return np.minimum(levels, geometry.num_contexts - levels)
+
+
+def metadata_of(datum: Datum) -> SearchCircuitMetadata:
+    """Return the metadata of the circuit that gave some counts."""
+    return cast(SearchCircuitMetadata, datum["metadata"])
+
+
+def read_rounds(geometry: Geometry, data: Iterable[Datum]) -> list[Round]:
     """Recount every measured assignment, and group the circuits into rounds."""
-
-    def order(datum: dict[str, Any]) -> tuple[int, int]:
-        return datum["metadata"]["round"], datum["metadata"]["pair"]
-
-    ordered = sorted(data, key=order)
-    return [_read(geometry, list(group)) for _, group in groupby(ordered, lambda d: order(d)[0])]
+    by_round = defaultdict(list)
+    for datum in sorted(data, key=lambda each: metadata_of(each)["pair"]):
+        by_round[metadata_of(datum)["round"]].append(datum)
+    return [_read_round(geometry, by_round[index]) for index in sorted(by_round)]
 
 
-def with_shuffled_bits(datum: dict[str, Any], rng: np.random.Generator) -> dict[str, Any]:
-    """Return a circuit's shots with each bit dealt out anew, as if by uncoupled qubits."""
+def with_shuffled_bits(datum: Datum, rng: np.random.Generator) -> Datum:
+    """Return a circuit's shots with each bit permuted among them, as if by uncoupled qubits."""
     keys, counts = zip(*sorted(datum["counts"].items()), strict=True)
     shots = np.repeat(np.array([list(key) for key in keys]), counts, axis=0)
-    return datum | {"counts": Counter(map("".join, rng.permuted(shots, axis=0)))}
+    return {**datum, "counts": Counter(map("".join, rng.permuted(shots, axis=0)))}
 
 
-def _read(geometry: Geometry, data: list[dict[str, Any]]) -> Round:
-    first, size = data[0]["metadata"], geometry.num_contexts
-    pairs = sorted({datum["metadata"]["pair"] for datum in data})
-    histograms = np.zeros((2, len(pairs), size + 1), dtype=np.int64)
+def _read_round(geometry: Geometry, data: list[Datum]) -> Round:
+    pairs = sorted({metadata_of(datum)["pair"] for datum in data})
+    amplified = np.zeros((len(pairs), geometry.num_contexts + 1), dtype=np.int64)
+    control = np.zeros_like(amplified)
     variations = np.zeros((len(pairs), len(TUNING_STEPS)))
-    tried: set[int] = set()
-    best, witness = size + 1, np.zeros(0, dtype=bool)
-    for datum in data:
-        metadata = datum["metadata"]
-        variations[pairs.index(metadata["pair"])] = metadata.get("variation", 0)
-        masks = [int(mask, 16) for mask in metadata["point_flips"]]
-        point_flips = unpack_rows(masks, geometry.num_points)
-        offset = int(metadata["offset"], 16)
-        outcomes = sorted((int(key, 2) ^ offset, n) for key, n in datum["counts"].items())
+    offset_variances = np.zeros(len(pairs))
+    control_outcomes: set[int] = set()
+    recounts = [_Recount(geometry, datum) for datum in data]
+    for datum, recount in zip(data, recounts, strict=True):
+        metadata = metadata_of(datum)
+        row = pairs.index(metadata["pair"])
+        variations[row] = metadata.get("variation", 0)
         if metadata["control"]:
-            tried.update(outcome for outcome, _ in outcomes)
-        for start in range(0, len(outcomes), _SHOTS_AT_ONCE):
-            values, counts = zip(*outcomes[start : start + _SHOTS_AT_ONCE], strict=True)
-            bits = unpack_rows(values, len(point_flips)) @ point_flips % 2 == 1
-            levels = system_of(geometry).violations(bits).sum(axis=-1)
-            histogram = histograms[int(metadata["control"]), pairs.index(metadata["pair"])]
-            np.add.at(histogram, levels, counts)
-            folded = (
-                levels if system_of(geometry).mirror is None else np.minimum(levels, size - levels)
-            )
-            if folded[row := int(folded.argmin())] < best:
-                best, witness = int(folded[row]), bits[row]
-                if levels[row] != best:
-                    witness[list(bits_of(system_of(geometry).mirror or 0))] ^= True
-    plan = Plan(
-        first["purpose"],
-        first["target"],
-        stored_method(first),
-        Schedule(first["betas"], first["phases"]),
-    )
-    amplified, control = histograms
-    predicted, assignment = np.array(first["predicted"]), (1 - 2 * witness).tolist()
+            control[row] += recount.histogram
+            control_outcomes.update(recount.outcomes)
+        else:
+            amplified[row] += recount.histogram
+            offset_variances[row] = recount.offset_variance()
+    lowest = min(recounts, key=lambda each: each.best)
+    first = metadata_of(data[0])
     return Round(
-        first["round"],
-        plan,
-        first["fidelity"],
-        predicted,
-        amplified,
-        control,
-        len(tried),
-        best,
-        assignment,
-        variations,
-        first.get("offsets") == "angles",
+        index=first["round"],
+        plan=Plan.from_metadata(first),
+        fidelity=first["fidelity"],
+        predicted=np.array(first["predicted"]),
+        amplified=amplified,
+        control=control,
+        distinct_controls=len(control_outcomes),
+        best=lowest.best,
+        witness=(1 - 2 * lowest.witness).tolist(),
+        variations=variations,
+        offsets_in_angles=first.get("offsets") == "angles",
+        offset_variances=offset_variances,
     )
+
+
+class _Recount:
+    """One circuit's shots, decoded to assignments and counted classically.
+
+    Attributes:
+        outcomes: How often each outcome was measured, once the offset is taken off.
+        histogram: The shots at each level.
+        best: The lowest level that a shot witnesses.
+        witness: Flags the points that are −1 in an assignment of that level.
+    """
+
+    def __init__(self, geometry: Geometry, datum: Datum) -> None:
+        self._geometry = geometry
+        self._system = system_of(geometry)
+        metadata = metadata_of(datum)
+        offset = int(metadata["offset"], 16)
+        self.outcomes = {int(key, 2) ^ offset: count for key, count in datum["counts"].items()}
+        self.histogram = np.zeros(geometry.num_contexts + 1, dtype=np.int64)
+        self.best = geometry.num_contexts + 1
+        self.witness = np.zeros(0, dtype=bool)
+        self._violations_by_context = np.zeros(geometry.num_contexts)
+        for assignments, counts in self._assignments(metadata["point_flips"]):
+            self._add(assignments, counts)
+
+    def _assignments(self, point_flips: list[str]) -> Iterator[tuple[NDArray[np.bool_], NDArray]]:
+        flips = unpack_rows([int(mask, 16) for mask in point_flips], self._geometry.num_points)
+        outcomes = sorted(self.outcomes)
+        for start in range(0, len(outcomes), _OUTCOMES_AT_ONCE):
+            batch = outcomes[start : start + _OUTCOMES_AT_ONCE]
+            assignments = unpack_rows(batch, len(flips)) @ flips % 2 == 1
+            yield assignments, np.array([self.outcomes[each] for each in batch])
+
+    def _add(self, assignments: NDArray[np.bool_], counts: NDArray) -> None:
+        violations = self._system.violations(assignments)
+        levels = violations.sum(axis=-1)
+        np.add.at(self.histogram, levels, counts)
+        self._violations_by_context += counts @ violations
+        bounds = witnessed_bounds(self._geometry, levels)
+        row = int(bounds.argmin())
+        if bounds[row] < self.best:
+            self.best = int(bounds[row])
+            self.witness = assignments[row]
+            if levels[row] != self.best:
+                self.witness[list(bits_of(self._system.mirror or 0))] ^= True
+
+    def offset_variance(self) -> float:
+        """Return the variance of the mean level over random offsets, for the same measured bits.
+
+        An offset gives each context's excess over ½ a random sign. The signs of two contexts are
+        uncorrelated, unless the contexts have the same points.
+        """
+        excesses = self._violations_by_context / max(self.histogram.sum(), 1) - 0.5
+        by_points: dict[int, float] = defaultdict(float)
+        for mask, excess in zip(self._system.masks, excesses, strict=True):
+            by_points[mask] += excess
+        return sum(excess**2 for excess in by_points.values())

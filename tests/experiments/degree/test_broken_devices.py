@@ -31,7 +31,9 @@ def pinned(geometry, method, seed, **options):
 
 
 def p_value(data):
-    return results(data)["amplification"]["p_value"]
+    """Return the smallest of the run's claims."""
+    found = results(data)
+    return min(found[name]["p_value"] for name in ("amplification", "mean_level") if name in found)
 
 
 @pytest.mark.parametrize("method", PINS)

@@ -88,5 +88,5 @@ def test_a_geometry_too_large_to_count_gets_an_upper_limit():
 def test_the_figure_draws_chance():
     experiment = ContextualityDegreeExperiment(geometries.grid(), seed=1, shots=64)
     [axes] = experiment.run(None, LevelSampler()).block_for_results().figure(0).figure.axes
-    [lines] = [each for each in axes.collections if each.get_label() == "chance"]
+    [lines] = [each for each in axes.collections if each.get_label().startswith("chance")]
     assert [each[0][1] * 16 for each in lines.get_segments()] == [3, 10, 3]

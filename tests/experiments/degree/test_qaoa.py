@@ -173,7 +173,8 @@ def test_the_first_figure_shades_the_levels_that_count():
     [axes] = finished(experiment, None, LevelSampler()).figure(0).figure.axes
     shaded = [each for each in axes.patches if each.get_alpha()]
     assert [each.get_x() + 0.5 for each in shaded] == [3, 12]
-    assert "counts as success" in axes.get_legend_handles_labels()[1]
+    labels = set(axes.get_legend_handles_labels()[1])
+    assert {"success: the best level, 3", "success too: ℓ = 12 flips to 3"} <= labels
 
 
 @pytest.mark.slow

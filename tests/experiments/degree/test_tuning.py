@@ -32,11 +32,8 @@ def tuned(peak, summit, seed, layers=2, max_rounds=20, control=0):
         hits = rng.binomial(SHOTS, [success(varied(plan.schedule, each)) for each in changes])
         levels = np.zeros((PAIRS, GEOMETRY.num_contexts + 1), dtype=int)
         levels[:, DEGREE], levels[:, 20] = hits, SHOTS - hits
-        rounds.append(
-            Round(
-                len(rounds), plan, 1, None, levels, control * levels, 0, DEGREE, [], changes, True
-            )
-        )
+        shots = (levels, control * levels)
+        rounds.append(Round(len(rounds), plan, 1, None, *shots, 0, DEGREE, [], changes, True, None))
 
 
 def test_a_change_of_angles_is_read_back():
