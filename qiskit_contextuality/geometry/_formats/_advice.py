@@ -10,7 +10,7 @@ from .._algebra._pauli import ContextError, context_signs
 from ._builder import Found
 from ._names import FORMATS, option
 from ._text import FileError, Source
-from ._titles import number_rows, word_rows
+from ._titles import word_rows
 from ._words import as_word
 
 # Of a longer file only the start is tried, so that a refusal stays quick. Chosen by hand: each
@@ -35,38 +35,36 @@ def with_other_formats(source: Source, fault: FileError, failed: str, read: Read
     faults = {}
     working = []
     for format in _CANDIDATES:
-        if format != failed and _is_plausible(sample, format):
-            try:
-                found = read(sample.again(), format)
-            except FileError as error:
-                faults[format] = error
-                continue
-            # Without a negative edge, a signed network asks no question.
-            if format == "signed" and (found.contents.system.signs > 0).all():
-                continue
-            if found.format == format:
-                working.append(format)
+        if format == failed or (format == "observables" and _lists_contexts(sample)):
+            continue
+        trial = sample.again()
+        try:
+            found = read(trial, format)
+        except FileError as error:
+            faults[format] = error
+            continue
+        # Without a negative edge, a signed network asks no question.
+        is_trivial = format == "signed" and (found.contents.system.signs > 0).all()
+        if found.format == format and not is_trivial and "short rows" not in trial.doubts:
+            working.append(format)
     advice = [f"If it holds {FORMATS[format]}, give {option(format)}." for format in working]
-    if failed == "hypergraph" and not working and faults["edges"].args[1]:
-        _, edge_line, edge_reason = faults["edges"].args
-        advice = [f"Read as a graph's edges, it has a fault on line {edge_line}: {edge_reason}"]
+    # Rows of numbers have no fault as such, so name that of the reading which got furthest.
+    located = [format for format in ("edges", "operator") if format in faults]
+    located = [format for format in located if faults[format].args[1]]
+    if failed == "hypergraph" and not working and located:
+        format = max(located, key=lambda each: faults[each].args[1])
+        _, other_line, other_reason = faults[format].args
+        advice = [f"In the format {format}, it has a fault on line {other_line}: {other_reason}"]
     return FileError(path, line, " ".join([reason, *advice]))
 
 
-def _is_plausible(sample: Source, format: str) -> bool:
-    """Rule out the readings that work on almost anything, and would hide the real fault."""
+def _lists_contexts(sample: Source) -> bool:
+    """Say whether most rows are contexts. One mistyped row is no reason to take them as a set."""
     try:
-        if format == "observables":
-            # One mistyped context is no reason to take all the words as a set.
-            words = [fields for _, fields in word_rows(sample.again())]
-            return 2 * sum(map(_is_context, words)) < len(words)
-        if format == "operator":
-            # Pairs of numbers are edges, though each could be a qubit and its field.
-            numbers = [fields for _, fields in number_rows(sample.again())]
-            return not all(len(row) <= 2 and "".join(row).isdigit() for row in numbers)
+        rows = [fields for _, fields in word_rows(sample.again())]
     except FileError:
         return False
-    return True
+    return 2 * sum(map(_is_context, rows)) >= len(rows)
 
 
 def _is_context(fields: list[str]) -> bool:

@@ -6,9 +6,10 @@ Names of nodes and titles of columns need these. All else is read from the field
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 
-from ._rows import Notation, Row, fields_of, rows
+from ._rows import COLOUR, Notation, Row, fields_of, rows
 from ._text import (
     FileError,
     Source,
@@ -49,7 +50,9 @@ class Cells:
     def __init__(self, source: Source, notation: Notation) -> None:
         self._source = source
         self._notation = notation
-        sample = list(islice(filter(str.strip, self._lines()), ROWS_TO_INSPECT))
+        sample: list[str] = []
+        with suppress(FileError):
+            sample.extend(islice(filter(str.strip, self._lines()), ROWS_TO_INSPECT))
         common = [each for each in SEPARATORS if 2 * sum(each in s for s in sample) > len(sample)]
         self.separator: str | None = common[0] if common else SPACE
         if 2 * sum(bool(_MARKUP.search(line)) for line in sample) > len(sample):
@@ -77,16 +80,16 @@ class Cells:
             raise FileError(self._source.path, number, reason) from None
 
     def head(self) -> list[Row]:
-        """Return the first rows, or none if the file is no table."""
-        try:
-            return list(islice(self, ROWS_TO_INSPECT))
-        except FileError:
-            return []
+        """Return the first rows, up to any fault."""
+        found: list[Row] = []
+        with suppress(FileError):
+            found.extend(islice(self, ROWS_TO_INSPECT))
+        return found
 
     def _lines(self) -> Iterator[str]:
         """Yield every line, with comments and decoration as empty ones."""
         for number, line in self._source.lines():
-            line = line.strip("\ufeff\x1a")
+            line = COLOUR.sub("", line).strip("\ufeff\x1a")
             if is_comment(line) or _DECORATION.fullmatch(line):
                 yield "\n"
                 continue

@@ -11,7 +11,7 @@ from ._text import plain_typography
 
 _END = re.compile(
     r"(?:source|target|src|dst|dest|destination|origin|from|to|start|end|head|tail|node|vertex"
-    r"|[uvij])(?:node|vertex)?(?:id|name|[abuvij])?"
+    r"|qubit|spin|site|[uvij])(?:node|vertex)?(?:id|name|[abuvij])?"
 )
 _WEIGHT = re.compile(r".*(?:weight|coupling|coeff).*|w|j|jij|value|cost|rating")
 _SIGN = re.compile(r"(?:edge)?signs?")
@@ -40,9 +40,10 @@ class Columns(NamedTuple):
     @property
     def names_a_graph(self) -> bool:
         """Whether the titles fit only edges. The columns i, j, k may also be a term's."""
-        if not self.names_both_ends or any(len(self.titles[end]) < 2 for end in self.ends):
+        ends = [_letters(self.titles[end]) for end in self.ends]
+        if not self.names_both_ends or any(re.match("[ij]$|qubit|spin|site", end) for end in ends):
             return False
-        return not any(_END.fullmatch(_letters(self.titles[place])) for place in self.others)
+        return not any(is_end_title(self.titles[place]) for place in self.others)
 
     @property
     def others(self) -> list[int]:
@@ -56,6 +57,11 @@ def is_number(cell: str) -> bool:
     words = plain_typography(cell).split()
     is_alone = len(words) == 1 or (len(words) > 1 and words[1][0] in "#%/")
     return is_alone and bool(DECIMAL.fullmatch(words[0].strip("()")))
+
+
+def is_end_title(title: str) -> bool:
+    """Say whether a column's title names a node or a qubit."""
+    return bool(_END.fullmatch(_letters(title)))
 
 
 def is_weight_title(title: str) -> bool:

@@ -146,8 +146,11 @@ def _are_names(ends: list[list[str]], need_both: bool) -> bool:
     """Say whether most edges have names. A few among numbers are titles or typing errors."""
     combine = all if need_both else any
     pairs = [pair for pair in ends if len(pair) == 2]
-    named = sum(combine(not re.match(r"\W*+\d++\b", cell) for cell in pair) for pair in pairs)
-    return 2 * named > len(ends)
+    return 2 * sum(combine(map(_is_name, pair)) for pair in pairs) > len(ends)
+
+
+def _is_name(cell: str) -> bool:
+    return not is_number(cell) and not re.match(r"\W*+\d++\b", cell)
 
 
 def _dimacs(source: Source) -> EdgeList:

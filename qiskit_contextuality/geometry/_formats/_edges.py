@@ -15,11 +15,13 @@ from ._counts import Counts, check_size, node_numbers, numbered_from_zero, wrong
 from ._edge_lists import EdgeList, edge_list, is_dimacs_graph, is_rudy
 from ._names import FORMATS, option, two_readings
 from ._numbers import DECIMAL
-from ._text import FileError, Source, named_lines, quoted
+from ._text import FileError, Source, named_lines, plain_typography, quoted
 from ._titles import NUMBER, preamble
 
 _SIGNED = re.compile(r"\bsigned\b|\bsigns?\W*+$", re.IGNORECASE | re.MULTILINE)
 _CUT = re.compile(r"\b(?:max)?cut\b", re.IGNORECASE)
+# What two spellings of one name may differ in: a comment, markup, spaces and full stops.
+_ORNAMENTS = re.compile(r"\s(?:#|//|%).*|</?\w++>|&nbsp;|[\s.*`]")
 _NO_NAME = re.compile(r"|nan|NaN|null|NULL|#[A-Z/0]{2,8}[!?]?")
 
 
@@ -202,7 +204,7 @@ def _nodes(fields: list[str], listed: EdgeList, point_of: dict[str, int]) -> lis
 def _doubt_similar_names(source: Source, point_of: dict[str, int]) -> None:
     first_of: dict[str, str] = {}
     for name in point_of:
-        plain = " ".join(re.split(r"\s(?:#|//|%)", name)[0].casefold().split())
+        plain = _ORNAMENTS.sub("", plain_typography(name)).casefold()
         if first_of.setdefault(plain, name) != name:
             source.doubts["names"] = (
                 f"{quoted(first_of[plain])} and {quoted(name)} are read as two nodes. If they are "

@@ -83,11 +83,12 @@ def _checked_problem(entry: dict[str, Any], contents: Contents) -> Problem:
     names = tuple(map(as_name, entry["names"]))
     if kind != OPERATOR:
         return Problem(kind, names)
-    unit = float(entry["unit"])
-    constant = float(entry["constant"])
-    if not (0 < unit < math.inf and math.isfinite(constant)):
+    unit = entry["unit"]
+    constant = entry["constant"]
+    are_numbers = isinstance(unit, int | float) and isinstance(constant, int | float)
+    if not (are_numbers and 0 < unit < math.inf and math.isfinite(constant)):
         raise ValueError('An operator has a positive "unit" and a finite "constant".')
-    return Problem(kind, names, unit, constant)
+    return Problem(kind, names, float(unit), float(constant))
 
 
 def is_our_json(head: str) -> bool:

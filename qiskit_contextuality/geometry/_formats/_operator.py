@@ -16,7 +16,7 @@ from .._operators import NO_TERM, NOT_DIAGONAL
 from .._problem import OPERATOR, Problem
 from .._weights import in_units
 from ._builder import Found, WeightedBuilder, too_large, weighted
-from ._columns import is_weight_title
+from ._columns import is_end_title, is_weight_title
 from ._counts import Counts, as_counts, check_size, node_numbers, numbered_from_zero, wrong_count
 from ._edges import refuse_qubo
 from ._names import option
@@ -148,12 +148,11 @@ def _term_rows(source: Source) -> Iterator[Row]:
 
 
 def _like_term(fields: list[str]) -> bool:
-    words = [field for field in fields if as_word(field)]
-    if len(fields) <= 2 and any(len(word) > 1 for word in words):
+    """Take a row for a term, however mistyped, if it has a coefficient or a word in its place."""
+    if DECIMAL.fullmatch(fields[-1]) or DECIMAL.fullmatch(fields[0]):
         return True
-    has_number = any(map(DECIMAL.fullmatch, fields))
-    is_short = len(fields) <= len(words) + 1
-    return (has_number and is_short) or (like_numbers(fields) and not fields[0].isalpha())
+    has_word = len(fields[0]) > 1 and as_word(fields[0]) is not None
+    return has_word or (like_numbers(fields) and not fields[0].isalpha())
 
 
 def _counts(source: Source) -> Counts | None:
@@ -197,9 +196,22 @@ def _with_coefficient_last(
         )
         if asked is None:
             source.doubts["products"] += f" Give {option('operator')} to end this warning."
-    if len(titles) > 1 and is_weight_title(titles[0]) and len(titles[0]) > 1:
-        return ((line, [*fields[1:], fields[0]]) for line, fields in found)
-    return found
+    # A small j heads the second qubit, and a capital one the coupling.
+    places = [
+        place for place, title in enumerate(titles) if is_weight_title(title) and title != "j"
+    ]
+    others = [title for title in titles if not is_weight_title(title)]
+    is_header = len(places) == 1 and all(len(title) <= 2 or is_end_title(title) for title in others)
+    for line, fields in found:
+        if is_header and len(fields) < len(titles):
+            source.doubts.setdefault(
+                "short rows",
+                f"line {line} has fewer entries than the header. Check that its coefficient is "
+                "not what is missing.",
+            )
+        if is_header and places[0] == 0:
+            fields.append(fields.pop(0))
+        yield line, fields
 
 
 def _coefficient(field: str) -> float:
@@ -276,6 +288,12 @@ def _check_alike(term: _Term, first_line: int, first: _Term) -> None:
 def _check_indexed(source: Source, builder: WeightedBuilder, counts: Counts | None) -> None:
     if counts and counts.edges not in (None, len(builder.lines)):
         raise wrong_count(source, counts, "terms", len(builder.lines))
+    points, _ = builder.arrays()
+    if len(points) == len(builder.lines):
+        source.doubts["short rows"] = (
+            "every row is read as one qubit and its coefficient, so nothing is coupled. If the "
+            f"rows are a graph's edges, give {option('edges')}."
+        )
     zeros = [line for line, w in zip(builder.lines, builder.weights(), strict=True) if not w]
     if zeros:
         source.doubts["zeros"] = (

@@ -24,7 +24,7 @@ from ._foreign import MATRIX_HINT, ForeignError, refuse_foreign, refuse_incidenc
 from ._gram import Gram, all_contexts, read_gram, read_hypergraph
 from ._json import is_our_json, read_json
 from ._names import FORMATS, option, two_readings
-from ._operator import read_operator
+from ._operator import has_words_and_coefficients, read_operator
 from ._paulis import read_observables, read_paulis
 from ._remarks import without_remarks
 from ._repeats import distinct_contexts
@@ -135,6 +135,8 @@ def _read_with_retries(
         fault = error
         sheets = without_remarks(source, error.args[1]) if _may_be_sheet(source, asked) else ()
         for trimmed in sheets:
+            if _has_lost_data(source, trimmed, asked):
+                continue
             try:
                 return trimmed, _read(trimmed, asked, gram)
             except FileError as later:
@@ -144,6 +146,15 @@ def _read_with_retries(
             with suppress(FileError):
                 return by_lines, _read(by_lines, asked, gram)
         raise fault from None
+
+
+def _has_lost_data(whole: Source, trimmed: Source, asked: str | None) -> bool:
+    """Say whether what was taken for remarks was the words of an operator, or a graph's mark."""
+    with suppress(FileError):
+        if has_words_and_coefficients(whole):
+            return not has_words_and_coefficients(trimmed) and asked in (None, "operator")
+        return asked is None and detect(whole) == "edges" and detect(trimmed) != "edges"
+    return False
 
 
 def _real_fault(whole: FileError, trimmed: FileError) -> FileError:

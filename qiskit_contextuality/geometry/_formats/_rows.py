@@ -21,7 +21,7 @@ _NAME = re.compile(
     r"""\s*+(?::?=|<-|->)|(?:(["'])[^"',]{1,60}+\1|\d++)\s*+(?::|->))"""
     r"""\s*+(?=[\[({<]|\\?\s*+$))"""
 )
-_COLOUR = re.compile("\x1b\\[[0-9;]*+m")
+COLOUR = re.compile("\x1b\\[[0-9;]*+m")
 _THREE_WORDS = re.compile(r"\b(?:[IXYZ][IXYZ_0-9⊗]++\W++){2}[IXYZ][IXYZ_0-9⊗]")
 _BRACKET = re.compile(rf"([\[\](){{}}<>{ROW_END}])")
 _CLOSERS = {"[": "]", "(": ")", "{": "}", "<": ">"}
@@ -89,7 +89,7 @@ def rows(source: Source, notation: Notation = NUMBERS) -> Iterator[Row]:
 
 def _without_code(line: str) -> str:
     """Leave only the lists of a line of Python, JSON, GAP, Magma or Mathematica."""
-    line = _COLOUR.sub("", line).removeprefix("gap>")
+    line = COLOUR.sub("", line).removeprefix("gap>")
     if "(" in line:
         line = re.sub(r"(?<![\w.])(?:\w++\.)?Pauli(?:String)?\(([^(),]*+)\)", r"\1", line)
         line = re.sub(rf"{_CONSTRUCTOR}(?=\[)|\brec(?=\()", "", line)
