@@ -24,7 +24,7 @@ SEPARATORS = "\t;,|"
 SPACE = " "
 
 # Lists of a programming language, and rows of LaTeX.
-_MARKUP = re.compile(r"""^\s*+(?:[\w.]++\s*+:?=\s*+)?[\[({]|\\\\\s*+$""")
+_MARKUP = re.compile(r"""^\s*+(?:[\w.]++\s*+:?=\s*+)?[\[({]\s*+(?:[\[({"'\d]|$)|\\\\\s*+$""")
 # Excel's note of its separator, a rule under a header, and Markdown's fence.
 _DECORATION = re.compile(r"""\W*+sep=.\W*+|[-=+:_|,;"\s]*+|```\w*+\s*+""")
 
@@ -55,7 +55,7 @@ class Cells:
             sample.extend(islice(filter(str.strip, self._lines()), ROWS_TO_INSPECT))
         common = [each for each in SEPARATORS if 2 * sum(each in s for s in sample) > len(sample)]
         self.separator: str | None = common[0] if common else SPACE
-        if 2 * sum(bool(_MARKUP.search(line)) for line in sample) > len(sample):
+        if any(map(_MARKUP.search, sample)):
             self.separator = None
 
     def __iter__(self) -> Iterator[Row]:

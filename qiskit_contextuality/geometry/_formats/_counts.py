@@ -60,12 +60,16 @@ def is_counts_and_no_edge(source: Source, first: Counts, rest: Iterator[Row]) ->
         if max(pairs[-1]) > first.nodes or len(pairs) > MAX_CONTEXTS:
             return False
     assert first.edges is not None
+    if first.edges > max(first.nodes * (first.nodes - 1), len(pairs)):
+        # So few nodes cannot have so many edges.
+        return False
     listed = set(pairs)
-    is_both_ways = all((b, a) in listed for a, b in listed)
-    has_reverse = (first.edges, first.nodes) in listed
-    if is_both_ways and not has_reverse and len(pairs) in (first.edges, 2 * first.edges):
+    one_way = {(a, b) for a, b in listed if (b, a) not in listed}
+    is_both_ways = not one_way
+    if is_both_ways and len(pairs) in (first.edges, 2 * first.edges):
         return True
-    if has_reverse and len(pairs) not in (first.edges, 2 * first.edges):
+    # The line completes a list that has all other edges in both directions.
+    if one_way == {(first.edges, first.nodes)} and len(pairs) > max(first.edges, 1):
         return False
     doubt = f"'{first.nodes} {first.edges}' may be an edge, or the numbers of nodes and edges"
     if len(pairs) != first.edges:

@@ -97,7 +97,8 @@ def is_rudy(source: Source) -> bool:
     largest = max((as_count(node) for row in edges for node in row[:2]), default=0)
     if 2 * len(edges) < len(head) or largest < 2:
         return False
-    fits = largest <= as_count(head[0][0]) and len(edges) <= as_count(head[0][1])
+    # Each edge may be listed in both directions.
+    fits = largest <= as_count(head[0][0]) and len(edges) <= 2 * as_count(head[0][1])
     return fits or all(row[2] in ("1", "-1") for row in edges)
 
 

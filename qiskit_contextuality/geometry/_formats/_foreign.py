@@ -86,4 +86,6 @@ def _is_wcnf(source: Source, head: list[str]) -> bool:
     are_clauses = bool(head) and all(re.fullmatch(r"(h|\d++)( -?\d++)+", line) for line in head)
     is_marked = str(source.path).lower().endswith(".wcnf") or re.search("[h-]", "".join(head))
     has_literals = all(line.endswith(" 0") and " 0 " not in line for line in head)
-    return bool(are_clauses and is_marked and has_literals)
+    # A weight with a decimal comma, such as -1,0, also ends its line in a 0.
+    has_decimal_commas = re.search("[0-9],0", source.head())
+    return bool(are_clauses and is_marked and has_literals and not has_decimal_commas)

@@ -149,7 +149,9 @@ def _term_rows(source: Source) -> Iterator[Row]:
 
 def _like_term(fields: list[str]) -> bool:
     """Take a row for a term, however mistyped, if it has a coefficient or a word in its place."""
-    if DECIMAL.fullmatch(fields[-1]) or DECIMAL.fullmatch(fields[0]):
+    is_number = [bool(DECIMAL.fullmatch(field)) for field in fields]
+    is_sentence = len(fields) > 3 and not any(is_number[:2]) and not is_number[-2]
+    if is_number[0] or (is_number[-1] and (not is_sentence or any(map(as_word, fields)))):
         return True
     has_word = len(fields[0]) > 1 and as_word(fields[0]) is not None
     return has_word or (like_numbers(fields) and not fields[0].isalpha())

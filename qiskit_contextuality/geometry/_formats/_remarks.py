@@ -21,7 +21,7 @@ _NUMBERS = "numbers"
 _SPARSE = "sparse words"
 _TEXT = "text"
 _OTHER = "other"
-_NUMERIC = re.compile(r"[+-]?[0-9][0-9.,eE+-]*+")
+_NUMERIC = re.compile(r"[+-]?[0-9][0-9.,eE+%-]*+")
 _REMARKS = re.compile(r"remark|comment|note|descri", re.IGNORECASE)
 _DATA = re.compile(r"weight|sign|parity", re.IGNORECASE)
 
