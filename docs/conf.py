@@ -1,6 +1,7 @@
 """Sphinx configuration."""
 
 import logging
+import os
 import shutil
 from pathlib import Path
 
@@ -28,6 +29,8 @@ myst_heading_anchors = 3
 nb_execution_mode = "force"
 nb_execution_raise_on_error = True
 nb_execution_timeout = 600
+# An erased progress line would leave an empty box among a tutorial's outputs.
+os.environ["QISKIT_CONTEXTUALITY_NO_PROGRESS"] = "1"
 
 # The scripts in docs/figures draw the manual's figures from the product, in every build.
 plot_basedir = str(Path(__file__).parent)

@@ -2,8 +2,28 @@
 
 import os
 import shutil
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
+
+# The pauses in seconds, about 3 in all. Chosen by hand: a scanner holds a small file for less.
+_PAUSES_WHILE_OPEN = (0.01, 0.05, 0.1, 0.2, 0.5, 1.0, 1.0)
+
+
+def retry_while_open_elsewhere(action: Callable[[], T]) -> T:
+    """Read or replace a file, and try again for a moment if that is not permitted.
+
+    Windows refuses while another program, such as a virus scanner or a sync client, has the file.
+    """
+    for pause in _PAUSES_WHILE_OPEN:
+        try:
+            return action()
+        except PermissionError:
+            time.sleep(pause)
+    return action()
 
 
 def write_atomically(path: str | os.PathLike[str], text: str | Iterable[str]) -> None:
@@ -24,7 +44,7 @@ def write_atomically(path: str | os.PathLike[str], text: str | Iterable[str]) ->
             os.fsync(stream.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
+        retry_while_open_elsewhere(lambda: draft.replace(target))
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:

@@ -1,5 +1,6 @@
 """Run the tutorials, and store their outputs: ``python -m tests.tutorials [NOTEBOOK...]``."""
 
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -26,6 +27,7 @@ def refresh(path):
 
 
 if __name__ == "__main__":
+    os.environ["QISKIT_CONTEXTUALITY_NO_PROGRESS"] = "1"
     for each in sys.argv[1:] or NOTEBOOKS:
         refresh(each)
         print("Stored", each, flush=True)

@@ -1,36 +1,36 @@
 """What this package offers to the experiments."""
 
-from ._checkpoint import Checkpoint, RunState
-from ._limits import check_round
-from ._patience import Patience, told
+from ._adapters._runtime import is_from_runtime
+from ._checkpoint import Checkpoint
+from ._clients import can_fetch_jobs, provider_of
+from ._earlier_jobs import cancel_job, fetch_results, find_job
+from ._errors import format_error, without_folders
+from ._preparation import SCHEDULERS, scheduled
+from ._retry import WAIT_STEP
 from ._run import Batch, Run
-from ._samplers import fetcher_of, from_ibm_runtime, provider_of, seed_of
-from ._service import Service, as_data, attempt_to_cancel, cancel_job, remote_result, status_of
-from ._submission import CircuitRunner, runner_for
+from ._runners import CircuitRunner, runner_for
+from ._runners._limits import check_round
+from ._state import RunState
 from ._submitted import SubmittedCircuits
-from ._timing import SCHEDULERS, scheduled
 
 __all__ = [
     "SCHEDULERS",
+    "WAIT_STEP",
     "Batch",
     "Checkpoint",
     "CircuitRunner",
-    "Patience",
     "Run",
     "RunState",
-    "Service",
     "SubmittedCircuits",
-    "as_data",
-    "attempt_to_cancel",
+    "can_fetch_jobs",
     "cancel_job",
     "check_round",
-    "fetcher_of",
-    "from_ibm_runtime",
+    "fetch_results",
+    "find_job",
+    "format_error",
+    "is_from_runtime",
     "provider_of",
-    "remote_result",
     "runner_for",
     "scheduled",
-    "seed_of",
-    "status_of",
-    "told",
+    "without_folders",
 ]

@@ -5,15 +5,19 @@ import hashlib
 import io
 import logging
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from qiskit import qpy
 from qiskit.circuit import QuantumCircuit
 
+from .._atomic import retry_while_open_elsewhere
+
 logger = logging.getLogger(__name__)
 
-# Up to so many, circuits stay as they are: most runs write no report, and packing takes time.
+# Up to so many instructions, circuits stay as they are: most runs write no report, and packing
+# takes time. Chosen by hand, as about 100 MB.
 _MAX_LOOSE_INSTRUCTIONS = 2_000_000
 
 
@@ -40,7 +44,7 @@ class SubmittedCircuits:
                 self._folder.mkdir(exist_ok=True)
                 draft = self._file(job_id).with_suffix(".tmp")
                 draft.write_bytes(packed)
-                draft.replace(self._file(job_id))
+                retry_while_open_elsewhere(lambda: draft.replace(self._file(job_id)))
             except OSError as error:
                 logger.warning("The circuits of job %s were not saved (%s).", job_id, error)
 
@@ -66,10 +70,15 @@ class SubmittedCircuits:
         # A provider's id need not be fit for a file's name.
         return self._folder / f"{hashlib.sha256(job_id.encode()).hexdigest()[:20]}.qpy.gz"
 
-    def __getstate__(self) -> dict[str, Any]:
-        # Unlike a pickled circuit, QPY opens in every later Qiskit.
-        held = {job_id: self.packed(job_id) or b"" for job_id in list(self._held)}
-        return vars(self) | {"_held": held, "_folder": self._folder and os.fspath(self._folder)}
+    def for_storage(self, job_ids: Iterable[str]) -> "SubmittedCircuits":
+        """Return a copy that holds these jobs' circuits itself, and names no folder.
+
+        They are packed: unlike a pickled circuit, QPY opens in every later Qiskit.
+        """
+        stored = SubmittedCircuits()
+        stored._held = {job_id: self.packed(job_id) or b"" for job_id in job_ids}
+        return stored
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        # Release 0.3 stored the folder, as a string.
         vars(self).update(state, _folder=state["_folder"] and Path(state["_folder"]))

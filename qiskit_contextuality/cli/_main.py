@@ -8,6 +8,7 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 
+from .._encoding import SPELL_OUT
 from .._progress import AboveProgress, activity
 from ._inputs import load_inputs
 from ._outputs import INTERRUPTED, check_outputs
@@ -23,9 +24,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     Returns:
         0, or 1 if a run failed or a report does not hold, 2 for bad input, or 130 after Ctrl-C.
     """
-    if hasattr(sys.stdout, "reconfigure"):
-        # A console that lacks χ or ± still gets the numbers.
-        sys.stdout.reconfigure(errors="replace")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors=SPELL_OUT)
     args = build_parser().parse_args(argv)
     try:
         with _messages_on_stderr(), redirect_stdout(AboveProgress(sys.stdout)):

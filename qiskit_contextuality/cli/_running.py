@@ -5,11 +5,9 @@ from __future__ import annotations
 import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._progress import activity
-from ._inputs import add_geometry_arguments, backend_from
+from ._inputs import add_geometry_arguments, backend_from, input_name, input_summary
 from ._outputs import INTERRUPTED, add_output_arguments, save_outputs
 from ._printing import print_report
 
@@ -40,33 +38,32 @@ def run_experiment(experiment: SampledExperiment, args: Namespace) -> int:
     """Run, print whatever results there are even after a failure, and return the exit status."""
     from qiskit.providers import JobStatus
 
-    from .._reports import geometry_row
     from ..experiments._internal import estimate_rows, summarize
     from ..primitives import LevelSampler
 
     where = (
         (None, LevelSampler()) if args.backend == "levels" else (backend_from(args.backend), None)
     )
-    heading = geometry_row(args.geometry, experiment.geometry)
+    input_fields, heading = input_summary(args)
     if args.dry_run:
         with warnings.catch_warnings():
             # The row of the QPU time says the same.
             warnings.filterwarnings("ignore", "With stream=")
             estimate = experiment.dry_run(*where)
-        print_report(args.json, asdict(estimate), [heading, *estimate_rows(estimate)])
+        print_report(
+            args.json, input_fields | asdict(estimate), [*heading, *estimate_rows(estimate)]
+        )
         return 0
     experiment.analysis.set_options(plot=args.plot is not None)
     data = experiment.run(*where)
-    # The name alone, since a folder tells of the author's computer.
-    data.metadata["input"] = Path(args.geometry).name
+    data.metadata["input"] = input_name(args)
     try:
-        with activity(f"Running on {args.backend}"):
-            status = 0 if data.block_for_results().job_status() == JobStatus.DONE else 1
+        status = 0 if data.block_for_results().job_status() == JobStatus.DONE else 1
     except KeyboardInterrupt:
         status = INTERRUPTED
     if (summary := summarize(experiment.geometry, data)) is None:
         return status or 1
     fields, rows = summary
-    print_report(args.json, fields, [heading, *rows])
+    print_report(args.json, input_fields | fields, [*heading, *rows])
     save_outputs(args, data)
     return status

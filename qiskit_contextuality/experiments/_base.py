@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import inspect
 import os
 from abc import abstractmethod
@@ -22,17 +21,17 @@ from .._execution._internal import (
     CircuitRunner,
     Run,
     RunState,
-    from_ibm_runtime,
+    is_from_runtime,
     runner_for,
-    seed_of,
 )
 from .._metadata import METADATA_VERSION
 from .._reports import ANALYSES
 from ..geometry import Geometry
 from ..library._internal import whole_number
 from ..transpiler._internal import checked_backend, is_simulator
-from ._data import ContextualityData, started
+from ._data import ContextualityData, start_run
 from ._estimate import Estimate, warn_without_signal
+from ._framework import StorableExperiment
 from ._provenance import note_calibration, versions
 from ._transpile_options import blaming, check_transpile_options, is_transpile_option
 
@@ -51,7 +50,7 @@ class Planner(Protocol):
         """Return the cost and the predicted signal."""
 
 
-class SampledExperiment(BaseExperiment):
+class SampledExperiment(StorableExperiment):
     """An experiment on a geometry, run through any Sampler V2.
 
     A new kind of experiment names its analysis, ``class Mine(SampledExperiment, analysis=...)``,
@@ -188,11 +187,8 @@ class SampledExperiment(BaseExperiment):
         """Describe the backend to a composite experiment, which submits by itself."""
         if self.backend is None:
             return None
-        options = copy.copy(self.experiment_options)
-        if options.dynamical_decoupling is None:
-            options.dynamical_decoupling = _is_ibm_device(self.backend)
         sampler = BackendSamplerV2(backend=self.backend)
-        return runner_for(self.backend, sampler, options, self._scheduling)
+        return runner_for(self.backend, sampler, self.experiment_options, self._scheduling)
 
     @property
     def _scheduling(self) -> str | None:
@@ -218,7 +214,7 @@ class SampledExperiment(BaseExperiment):
         seeds = (
             self.experiment_options.seed,
             self.run_options.get("seed_simulator"),
-            seed_of(runner.sampler, runner.backend),
+            runner.seed,
             np.random.default_rng().integers(2**53),
         )
         return int(next(seed for seed in seeds if seed is not None))
@@ -321,12 +317,13 @@ class SampledExperiment(BaseExperiment):
         checkpoint = None if path is None else Checkpoint(path)
         if checkpoint is not None:
             try:
-                state = checkpoint.resumed(state)
+                state = checkpoint.resume(state)
             except BaseException:
                 checkpoint.release()
                 raise
         note_calibration(state.metadata, runner.backend)
-        return started(self, Run(state, planner.next_batch, runner, checkpoint, timeout))
+        run = Run(state, planner.next_batch, runner, checkpoint, timeout)
+        return start_run(self, run)
 
 
 def _transpile_advice(name: str, value: Any) -> str:
@@ -338,7 +335,7 @@ def _transpile_advice(name: str, value: Any) -> str:
 
 
 def _is_ibm_device(backend: BackendV2) -> bool:
-    return from_ibm_runtime(backend) and not is_simulator(backend)
+    return is_from_runtime(backend) and not is_simulator(backend)
 
 
 def _set_options(experiment: BaseExperiment, options: dict[str, Any]) -> None:

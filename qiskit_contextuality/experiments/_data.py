@@ -1,48 +1,56 @@
-"""The experiment data of a run. All use of Qiskit Experiments' private parts is here."""
+"""The experiment data of a run."""
 
 from __future__ import annotations
 
 import logging
 import os
+import sys
 from pathlib import Path
 from typing import Any
 
 from qiskit.providers import JobStatus
 from qiskit_experiments.database_service import Qubit
-from qiskit_experiments.framework import BaseExperiment, ExperimentData
+from qiskit_experiments.framework import BaseExperiment, ExperimentDecoder, ExperimentEncoder
 
+from .._display import Rows, as_html, as_text
+from .._encoding import encodable
 from .._execution._internal import (
-    Patience,
     Run,
     RunState,
-    Service,
     SubmittedCircuits,
-    as_data,
-    attempt_to_cancel,
+    can_fetch_jobs,
     cancel_job,
-    fetcher_of,
+    fetch_results,
+    find_job,
+    format_error,
     provider_of,
-    remote_result,
-    status_of,
-    told,
 )
 from .._metadata import check_format_version
-from .._reports import ANALYSES, write_report
+from .._progress import activity
+from .._reports import ANALYSES, geometry_row, summarize, write_report
 from ..geometry import Geometry
+from ._framework import GrowingExperimentData
 
 logger = logging.getLogger(__name__)
 
-_COUNTS_FILE, _COUNTS_VERSION = "counts.json", 1
+# The file in which an experiment service keeps the counts, and the version of its format.
+_COUNTS_FILE = "counts.json"
+_COUNTS_VERSION = 1
 
 
-class ContextualityData(ExperimentData):
+class ContextualityData(GrowingExperimentData):
     """What ``run`` returns: experiment data that grows round by round.
 
-    ``job_ids`` lists the sampler's real jobs as soon as they exist. If a round fails, the earlier
+    ``job_ids`` lists the provider's jobs as soon as they exist. If a round fails, the earlier
     ones are still analysed, ``status()`` is ``ERROR`` and ``errors()`` gives the cause.
+
+    ``print(data)`` shows the result, and so does a notebook. A pickle or a JSON file of the data
+    holds no account and no absolute path, so a device's ``backend`` is ``None`` once it is loaded.
     """
 
-    # Data that was stored as JSON, or by an earlier release, has no circuits.
+    # The run that fills the data, in the process that started it.
+    _active_run: Run | None = None
+    # Data that was stored as JSON, or by a release before 0.3, has no circuits.
     _submitted = SubmittedCircuits()
 
     @classmethod
@@ -66,7 +74,7 @@ class ContextualityData(ExperimentData):
         data = cls(experiment_type=kind)
         data._submitted = SubmittedCircuits(path)
         data.metadata["live_jobs"] = [entry["job_id"] for entry in state.in_flight]
-        data._show(state, {})
+        data._show(state)
         return ANALYSES[kind]().run(data).block_for_results()
 
     def write_report(self, folder: str | os.PathLike[str]) -> Path:
@@ -90,19 +98,34 @@ class ContextualityData(ExperimentData):
         analysis = ANALYSES[self.metadata["experiment"]]()
         return write_report(self, folder, geometry, analysis, self._submitted.packed)
 
-    def _show(self, state: RunState, jobs: dict[str, Any], run: Run | None = None) -> None:
+    def _show(self, state: RunState) -> None:
+        """Bring the data up to date with a run's state."""
         self.metadata.update(state.metadata)
         self.metadata["device_components"] = [Qubit(q) for q in state.metadata["physical_qubits"]]
-        for entry in (*state.data, *state.in_flight):
-            if (job_id := entry["job_id"]) and job_id not in self.job_ids:
-                self._jobs[job_id] = jobs.get(job_id, run)
-                self.job_ids.append(job_id)
-        with self._result_data.lock:
-            for datum in state.data[len(self._result_data) :]:
-                self._result_data.append(datum)
+        known = set(self.job_ids)
+        self.job_ids.extend(job_id for job_id in state.job_ids if job_id not in known)
+        self._extend_data(state.data)
 
-    def _retrieve_data(self) -> None:
-        """Fetch nothing: a run collects its own jobs, and so does :meth:`load`."""
+    def jobs(self) -> list[Any]:
+        """Return the provider's own jobs, so that ``job.usage()`` and the like can be asked.
+
+        Returns:
+            The jobs of ``job_ids``. One that another process submitted is fetched from the
+            provider. It is left out if it was a simulation, or if it cannot be fetched.
+        """
+        held = self._active_run.jobs if self._active_run else {}
+        provider = self._provider_of_jobs()
+        jobs = []
+        for job_id in self.job_ids:
+            job = held.get(job_id)
+            if job is None and provider is not None:
+                job = find_job(job_id, provider)
+            if job is not None:
+                jobs.append(job)
+        return jobs
+
+    def _provider_of_jobs(self) -> Any | None:
+        return self.backend if can_fetch_jobs(self.backend) else provider_of(self)
 
     def copy(self, copy_results: bool = True) -> ContextualityData:
         """Copy the data as it is now.
@@ -113,9 +136,8 @@ class ContextualityData(ExperimentData):
         Returns:
             The copy, which has an id of its own.
         """
-        twin = super().copy(copy_results)
-        # As plain experiment data, it would fetch the jobs and count their shots twice.
-        twin.__class__ = type(self)
+        twin = self._copy_of_same_class(copy_results)
+        twin._active_run = self._active_run
         twin._submitted = self._submitted
         return twin
 
@@ -132,15 +154,15 @@ class ContextualityData(ExperimentData):
         """
         super().save(suppress_errors, *arguments, **options)
         try:
-            if self._created_in_db:
+            if self._is_saved:
                 stored = {"version": _COUNTS_VERSION, "data": self.data()}
                 self.service.file_upload(
-                    self.experiment_id, _COUNTS_FILE, stored, json_encoder=self._json_encoder
+                    self.experiment_id, _COUNTS_FILE, stored, json_encoder=ExperimentEncoder
                 )
         except Exception as error:
             if not suppress_errors:
                 raise
-            logger.error("The counts were not saved (%s).", told(error))
+            logger.error("The counts were not saved (%s).", format_error(error))
 
     @classmethod
     def load(
@@ -163,7 +185,7 @@ class ContextualityData(ExperimentData):
         data = super().load(experiment_id, service, provider)
         if service.experiment_has_file(experiment_id, _COUNTS_FILE):
             stored = service.file_download(
-                experiment_id, _COUNTS_FILE, json_decoder=cls._json_decoder
+                experiment_id, _COUNTS_FILE, json_decoder=ExperimentDecoder
             )
             if stored["version"] != _COUNTS_VERSION:
                 raise ValueError(
@@ -172,13 +194,9 @@ class ContextualityData(ExperimentData):
             data.add_data(stored["data"])
         counted = {datum["job_id"] for datum in data.data()}
         for job_id in data.job_ids:
-            data._jobs[job_id] = None
             if job_id not in counted:
-                data.add_data(_fetched(job_id, provider))
+                data.add_data(fetch_results(job_id, provider))
         return data
-
-    def _run(self) -> Run | None:
-        return next((job for job in self._jobs.values() if isinstance(job, Run)), None)
 
     def block_for_results(self, timeout: float | None = None) -> ContextualityData:
         """Wait for all rounds and their analysis.
@@ -196,10 +214,11 @@ class ContextualityData(ExperimentData):
             KeyboardInterrupt: After Ctrl-C.
         """
         try:
-            return super().block_for_results(timeout)
+            with activity(f"Running on {self.metadata.get('ran_on', self.backend_name)}"):
+                return super().block_for_results(timeout)
         except KeyboardInterrupt:
-            if run := self._run():
-                run.interrupt()
+            if self._active_run is not None:
+                self._active_run.interrupt()
                 super().block_for_results(timeout)
             raise
 
@@ -209,7 +228,7 @@ class ContextualityData(ExperimentData):
         Returns:
             The status of the run as a whole, and not of any one job.
         """
-        return run.status() if (run := self._run()) else JobStatus.DONE
+        return self._active_run.status() if self._active_run else JobStatus.DONE
 
     def job_errors(self) -> str:
         """Tell why the run ended early.
@@ -230,51 +249,57 @@ class ContextualityData(ExperimentData):
         Returns:
             Whether no job lives on. If one may, a warning and ``metadata["live_jobs"]`` name it.
         """
-        if run := self._run():
-            run.cancel()
-            live = run.live_jobs
+        if self._active_run is not None:
+            self._active_run.cancel()
+            live = self._active_run.live_jobs
         else:
-            provider = self.backend if fetcher_of(self.backend) else provider_of(self)
-            live = [n for n in self.metadata.get("live_jobs", ()) if not _cancels(n, provider)]
+            provider = self._provider_of_jobs()
+            listed = self.metadata.get("live_jobs", ())
+            live = [job_id for job_id in listed if not cancel_job(job_id, provider)]
         self.metadata["live_jobs"] = live
         return not live
 
+    def _rows(self) -> Rows:
+        """Return the result as the command line prints it, or else how the run stands."""
+        standing = [("Status", self.status().name), ("Jobs", str(len(self.job_ids)))]
+        if errors := self.errors().strip():
+            standing.append(("Error", errors.splitlines()[-1]))
+        if "geometry" not in self.metadata:
+            return standing
+        geometry = stored_geometry(self.metadata)
+        heading = geometry_row(self.metadata.get("input"), geometry)
+        # Summing up would wait for the analysis, and showing an object must not.
+        if self._is_busy:
+            return [heading, *standing]
+        try:
+            summary = summarize(geometry, self)
+        except KeyError:
+            # The results are those of the user's own analysis, or of an earlier release's.
+            names = self.analysis_results(dataframe=True)["name"]
+            return [heading, *standing, ("Results", ", ".join(names))]
+        return [heading, *(standing if summary is None else summary[1])]
 
-def _fetched(job_id: str, provider: Any) -> list[dict[str, Any]]:
-    """Return the data of a finished job, or else warn that it is missing."""
-    try:
-        if provider is None:
-            raise LookupError("give load() the provider that ran it")
-        patience = Patience(None, last_words=True)
-        job = Service(provider).by_id(job_id, patience)
-        if (status := status_of(job, patience)) != "DONE":
-            raise LookupError(f"its status is {status}")
-        result = remote_result(job, patience)
-        return as_data(result, job_id, [each.metadata["circuit_metadata"] for each in result])
-    except Exception as error:
-        logger.warning("The shots of job %s are missing (%s).", job_id, told(error))
-        return []
+    def __str__(self) -> str:
+        return encodable(as_text(self._rows()), sys.stdout)
+
+    def _repr_html_(self) -> str:
+        return as_html(self.experiment_type, self._rows())
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        state.pop("_active_run", None)
+        state["_submitted"] = self._submitted.for_storage(self.job_ids)
+        return state
 
 
-def _cancels(job_id: str, provider: Any) -> bool:
-    """Cancel a job of a run that is not this process's, and say whether that worked."""
-    with attempt_to_cancel(job_id) as patience:
-        if provider is None:
-            raise LookupError("this data has no provider, so cancel it at yours")
-        cancel_job(Service(provider).by_id(job_id, patience), patience)
-        return True
-    return False
-
-
-def started(experiment: BaseExperiment, run: Run) -> ContextualityData:
+def start_run(experiment: BaseExperiment, run: Run) -> ContextualityData:
     """Start a run, and return the data that follows it."""
-    # Given the experiment, the constructor would work out the run's metadata once more.
     data = ContextualityData(backend=experiment.backend, experiment_type=experiment.experiment_type)
-    data._experiment, data._submitted = experiment, run.submitted
-    data._show(run.state, {}, run)
-    run.start(lambda jobs: data._show(run.state, jobs, run))
-    data._jobs[run.job_id()] = run
-    data._add_job_future(run)
+    data._active_run = run
+    data._submitted = run.submitted
+    data._show(run.state)
+    data._attach(experiment, run)
+    run.start(on_change=lambda: data._show(run.state))
     return data
 
 

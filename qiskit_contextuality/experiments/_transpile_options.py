@@ -9,7 +9,7 @@ from qiskit import transpile
 from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import CouplingMap
 
-from .._execution._internal import SCHEDULERS, told
+from .._execution._internal import SCHEDULERS, format_error
 
 # These make sense only beside the real circuit and backend.
 _SPECIFIC = ("coupling_map", "basis_gates", "scheduling_method", "callback")
@@ -37,6 +37,6 @@ def blaming(options: Mapping[str, Any]) -> Iterator[None]:
         yield
     except Exception as error:
         raise ValueError(
-            f"The transpile options {dict(options)} cannot be used ({told(error)}). Change them "
-            "with set_transpile_options."
+            f"The transpile options {dict(options)} cannot be used ({format_error(error)}). "
+            "Change them with set_transpile_options."
         ) from error

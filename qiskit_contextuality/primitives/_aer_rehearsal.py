@@ -1,120 +1,117 @@
-"""Rehearsal of a device on this computer."""
+"""Rehearsing any circuit on Aer, under a device's noise."""
 
-from functools import cache
+import math
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
-from qiskit.circuit import Measure, QuantumCircuit, Reset
+from qiskit.circuit import CircuitInstruction, QuantumCircuit
 from qiskit.circuit.library import IGate
-from qiskit.providers import BackendV2, Options
+from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
-from qiskit_aer import AerSimulator
-from qiskit_aer.noise import NoiseModel, thermal_relaxation_error
-from qiskit_aer.primitives import SamplerV2 as AerSampler
 
-from ..transpiler._internal import active_qubits
-from ._calibration import delay_steps, timed_part
-from ._trajectory_sampler import TrajectorySampler
+from ._calibration import delay_steps, part_in_use
+from ._circuit_shapes import with_instructions
+from ._pauli_channels import pauli_probabilities
+from ._rotations._noise import Noise
 
-
-def rehearse(backend: BackendV2, circuits: list[QuantumCircuit], shots: int, seed: int) -> Any:
-    """Start a job that simulates scheduled circuits under a device's noise."""
-    calibration = part_in_use(backend, circuits)
-    circuits = _with_plain_measurements(circuits, calibration.target)
-    if TrajectorySampler.suits(circuits):
-        return TrajectorySampler(calibration.target, seed).run(circuits, shots=shots)
-    simulator = noisy_simulator(calibration, circuits)
-    circuits = _with_shared_waits(circuits, calibration.target, simulator.options.noise_model)
-    return AerSampler.from_backend(simulator, seed=seed).run(circuits, shots=shots)
+# A wait with the decoupling sequence XpXm in it.
+_DECOUPLED_WAIT = ["delay", "x", "delay", "rz", "x", "rz", "delay"]
 
 
-def part_in_use(backend: BackendV2, circuits: list[QuantumCircuit]) -> BackendV2:
-    """Return the calibration of the qubits in use: a whole device's noise model takes seconds."""
-    return _Calibration(timed_part(backend.target, active_qubits(*circuits)), backend.name)
+def noisy_simulator(backend: BackendV2, circuits: list[QuantumCircuit]) -> Any:
+    """Return an ``AerSimulator`` with a device's noise on the qubits in use."""
+    # Aer is imported where it is used, since LevelSampler needs none of it.
+    from qiskit_aer import AerSimulator
+    from qiskit_aer.noise import NoiseModel
 
-
-def noisy_simulator(backend: BackendV2, circuits: list[QuantumCircuit]) -> AerSimulator:
-    """Return a simulator with a device's noise on the qubits in use."""
     return AerSimulator(noise_model=NoiseModel.from_backend(part_in_use(backend, circuits)))
 
 
-def _with_shared_waits(
-    circuits: list[QuantumCircuit], target: Target, model: NoiseModel
-) -> list[QuantumCircuit]:
-    """Turn delays into labelled identities, and add the relaxation of each label to the model.
+def rehearse_on_aer(
+    backend: BackendV2, circuits: list[QuantumCircuit], shots: int, seed: int
+) -> Any:
+    """Start a job that simulates scheduled circuits under a device's noise."""
+    from qiskit_aer.primitives import SamplerV2
 
-    Aer would derive that anew for every delay, which takes longer than a small simulation.
+    simulator = noisy_simulator(backend, circuits)
+    waits = _NoisyWaits(backend.target, simulator.options.noise_model)
+    circuits = [waits.replace_in(circuit) for circuit in circuits]
+    return SamplerV2.from_backend(simulator, seed=seed).run(circuits, shots=shots)
+
+
+class _NoisyWaits:
+    """Turns each wait into one labelled identity gate, and adds its error to a noise model.
+
+    Aer would derive the relaxation anew for every delay, which takes longer than a small
+    simulation, and would apply every decoupling pulse to the whole state.
     """
 
-    @cache
-    def wait(qubit: int, steps: int) -> IGate | None:
-        properties = target.qubit_properties and target.qubit_properties[qubit]
-        t1, t2 = (getattr(properties, time, None) for time in ("t1", "t2"))
+    def __init__(self, target: Target, noise_model: Any) -> None:
+        self._target = target
+        self._noise = Noise(target)
+        self._noise_model = noise_model
+        self._gates: dict[tuple[int, int, bool], IGate] = {}
+
+    def replace_in(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        """Return a copy of a circuit with its waits replaced."""
+        instructions = list(circuit.data)
+        replaced = []
+        position = 0
+        while position < len(instructions):
+            first = instructions[position]
+            if first.name != "delay" or delay_steps(first.operation, self._target) is None:
+                replaced.append(first)
+                position += 1
+                continue
+            wait = instructions[position : position + len(_DECOUPLED_WAIT)]
+            is_decoupled = _is_decoupled_wait(wait)
+            if not is_decoupled:
+                wait = [first]
+            delays = [each.operation for each in wait if each.name == "delay"]
+            steps = sum(delay_steps(delay, self._target) or 0 for delay in delays)
+            gate = self._gate(circuit.find_bit(first.qubits[0]).index, steps, is_decoupled)
+            replaced.append(first.replace(operation=gate))
+            position += len(wait)
+        return with_instructions(circuit, replaced)
+
+    def _gate(self, qubit: int, steps: int, is_decoupled: bool) -> IGate:
+        key = (qubit, steps, is_decoupled)
+        if key not in self._gates:
+            label = f"decoupled_{steps}" if is_decoupled else f"wait_{steps}"
+            error = self._decoupled(qubit, steps) if is_decoupled else self._relaxed(qubit, steps)
+            if error is not None:
+                self._noise_model.add_quantum_error(error, label, [qubit])
+            self._gates[key] = IGate(label=label)
+        return self._gates[key]
+
+    def _relaxed(self, qubit: int, steps: int) -> Any | None:
+        from qiskit_aer.noise import thermal_relaxation_error
+
+        properties = self._target.qubit_properties and self._target.qubit_properties[qubit]
+        t1 = getattr(properties, "t1", None)
+        t2 = getattr(properties, "t2", None)
         if not (t1 and t2):
             return None
-        error = thermal_relaxation_error(t1, min(t2, 2 * t1), steps * target.dt)
-        model.add_quantum_error(error, label := f"wait_{steps}", [qubit])
-        return IGate(label=label)
+        return thermal_relaxation_error(t1, min(t2, 2 * t1), steps * self._target.dt)
 
-    copies = [circuit.copy() for circuit in circuits]
-    for circuit in copies:
-        for index, each in enumerate(circuit.data):
-            steps = delay_steps(each.operation, target) if each.name == "delay" else None
-            if steps and (gate := wait(circuit.find_bit(each.qubits[0]).index, steps)):
-                circuit.data[index] = each.replace(operation=gate)
-    return copies
+    def _decoupled(self, qubit: int, steps: int) -> Any:
+        """Return the error of a wait with two pulses.
 
+        The qubit is flipped for half of the time, so to first order it decays from 0 as readily as
+        from 1. That is the Pauli channel of twirled relaxation.
+        """
+        from qiskit_aer.noise import pauli_error
 
-def _with_plain_measurements(
-    circuits: list[QuantumCircuit], target: Target
-) -> list[QuantumCircuit]:
-    """Replace variants such as ``measure_2``, which simulators lack, and pass on their errors."""
-    plain = {
-        name: operation
-        for operation in (Measure(), Reset())
-        for name in target.operation_names
-        if name.startswith(f"{operation.name}_")
-    }
-    replaced = []
-    for circuit in circuits:
-        if plain.keys() & circuit.count_ops().keys():
-            circuit = circuit.copy()
-            for index, each in enumerate(circuit.data):
-                if operation := plain.get(each.name):
-                    circuit.data[index] = each.replace(operation=operation)
-                    place = (circuit.find_bit(each.qubits[0]).index,)
-                    properties = target[each.name][place]
-                    target.update_instruction_properties(operation.name, place, properties)
-        replaced.append(circuit)
-    return replaced
+        rates = Counter(self._noise.of_delay(qubit, steps, "dt"))
+        for _ in range(_DECOUPLED_WAIT.count("x")):
+            rates.update(self._noise.of_gate("x", (qubit,)))
+        return pauli_error(list(zip("IXYZ", pauli_probabilities(dict(rates), 1), strict=True)))
 
 
-def without_idle_qubits(circuit: QuantumCircuit) -> QuantumCircuit:
-    """Return the circuit on the qubits in use, for a simulator that would allocate them all."""
-    used = [circuit.qubits[index] for index in sorted(active_qubits(circuit))]
-    compact = QuantumCircuit(used, *circuit.cregs, metadata=circuit.metadata)
-    for instruction in circuit.data:
-        if instruction.name not in ("delay", "barrier"):
-            compact.append(instruction)
-    return compact
-
-
-class _Calibration(BackendV2):
-    """Carries a target to Aer, which builds noise models from backends only."""
-
-    max_circuits = None
-
-    def __init__(self, target: Target, name: str) -> None:
-        super().__init__(name=name)
-        self._target = target
-
-    @property
-    def target(self) -> Target:
-        return self._target
-
-    @classmethod
-    def _default_options(cls) -> Options:
-        return Options()
-
-    def run(self, run_input: Any, **options: Any) -> Any:
-        # Older runtimes simulate a backend by running it, and later ones read its target.
-        return AerSimulator(noise_model=NoiseModel.from_backend(self)).run(run_input, **options)
+def _is_decoupled_wait(instructions: Sequence[CircuitInstruction]) -> bool:
+    if [each.name for each in instructions] != _DECOUPLED_WAIT:
+        return False
+    angles = [each.params[0] for each in instructions if each.name == "rz"]
+    on_one_qubit = all(each.qubits == instructions[0].qubits for each in instructions)
+    return on_one_qubit and angles == [math.pi, -math.pi]

@@ -1,51 +1,82 @@
-"""The durations of a device."""
+"""A device's calibration, cut down to the qubits that circuits use."""
 
-from qiskit.circuit import Delay, QuantumCircuit, Qubit
+from typing import Any
+
+from qiskit.circuit import Delay, QuantumCircuit
+from qiskit.providers import BackendV2, Options
 from qiskit.transpiler import InstructionProperties, Target
 
-from ..transpiler._internal import restricted_target
+from ..transpiler._internal import active_qubits, restricted_target
 
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
+_SECONDS_PER_UNIT = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 
 
 def timed_part(target: Target, qubits: set[int]) -> Target:
-    """Return a target on some qubits alone, since a qubit is padded only where it has a delay.
+    """Return a target on some qubits alone, in which every operation has a duration.
 
-    An operation whose calibration lacks a duration gets the longest of its kind, and a reset
-    without any that of a measurement.
+    An operation whose calibration lacks one gets the longest of its kind, and a reset without any
+    gets that of a measurement.
     """
     part = restricted_target(target, qubits)
     for name in part.operation_names:
-        stand_in = known_durations(target, "measure") if name.startswith("reset") else []
-        if durations := known_durations(target, name) or stand_in:
-            for place, properties in list(part[name].items()):
-                if place is not None and getattr(properties, "duration", None) is None:
-                    error = getattr(properties, "error", None)
-                    filled = InstructionProperties(max(durations), error)
-                    part.update_instruction_properties(name, place, filled)
+        untimed = [
+            place
+            for place, properties in part[name].items()
+            if place is not None and getattr(properties, "duration", None) is None
+        ]
+        durations = known_durations(target, name) if untimed else []
+        if not durations and name.startswith("reset"):
+            durations = known_durations(target, "measure")
+        for place in untimed if durations else ():
+            error = getattr(part[name][place], "error", None)
+            filled = InstructionProperties(max(durations), error)
+            part.update_instruction_properties(name, place, filled)
     return part
 
 
 def known_durations(target: Target, name: str) -> list[float]:
-    known = (getattr(each, "duration", None) for each in target.get(name, {}).values())
-    return [each for each in known if each is not None]
+    """Return the seconds that an operation takes, at each place where the target tells."""
+    durations = (getattr(each, "duration", None) for each in target.get(name, {}).values())
+    return [duration for duration in durations if duration is not None]
 
 
 def delay_steps(delay: Delay, target: Target) -> int | None:
     """Return a delay in the device's time steps, or ``None`` if that cannot be told."""
     if not isinstance(delay.duration, int | float) or not target.dt:
         return None
-    return round(delay.duration * (1 if delay.unit == "dt" else _SECONDS[delay.unit] / target.dt))
+    if delay.unit == "dt":
+        return round(delay.duration)
+    return round(delay.duration * _SECONDS_PER_UNIT[delay.unit] / target.dt)
 
 
-def reuses_measured_qubits(circuit: QuantumCircuit) -> bool:
-    """Say whether a circuit resets a qubit, or goes on with one that it has measured."""
-    measured: set[Qubit] = set()
-    for each in circuit.data:
-        if each.name in ("barrier", "delay"):
-            continue
-        if each.name.startswith("reset") or measured.intersection(each.qubits):
-            return True
-        if each.clbits:
-            measured.update(each.qubits)
-    return False
+def part_in_use(backend: BackendV2, circuits: list[QuantumCircuit]) -> BackendV2:
+    """Return a backend with the calibration of the qubits in use, and of no other.
+
+    The noise model of a whole device takes Aer about 10 s to build.
+    """
+    return _CalibratedBackend(timed_part(backend.target, active_qubits(*circuits)), backend.name)
+
+
+class _CalibratedBackend(BackendV2):
+    """Carries a target to Aer, which builds noise models from backends only."""
+
+    max_circuits = None
+
+    def __init__(self, target: Target, name: str) -> None:
+        super().__init__(name=name)
+        self._target = target
+
+    @property
+    def target(self) -> Target:
+        return self._target
+
+    @classmethod
+    def _default_options(cls) -> Options:
+        return Options()
+
+    def run(self, run_input: Any, **options: Any) -> Any:
+        from qiskit_aer import AerSimulator
+        from qiskit_aer.noise import NoiseModel
+
+        # Older runtimes simulate a backend by running it, and later ones read its target.
+        return AerSimulator(noise_model=NoiseModel.from_backend(self)).run(run_input, **options)

@@ -1,78 +1,72 @@
-"""How long circuits take to simulate here.
+"""A model of how long circuits take to simulate on this computer.
 
-The paces are fitted to whole runs on a server's core of today. The benchmark of predictions
-shows how well they hold.
+The paces below were fitted by hand to whole runs on one core of a current server. The benchmark
+``python -m tests.benchmarks --only predictions`` shows how well they hold.
 """
 
 import math
 import os
-from typing import Any
+from typing import Any, NamedTuple
 
 from qiskit.circuit import QuantumCircuit
 
 from ..classical._internal import num_cores
 from ..transpiler._internal import active_qubits, is_ideal_simulator
-from ._calibration import reuses_measured_qubits
-from ._frame_sampler import FrameSampler
-from ._trajectory_sampler import TrajectorySampler, trajectories
+from ._circuit_shapes import reuses_measured_qubits
+from ._stim_sampler import StimSampler
 
-# Seconds to build, schedule, check and convert an operation, and to draw and recount a shot.
-_PER_OPERATION, _PER_NOISY_OPERATION, _PER_SHOT = 3e-5, 1e-4, 2.5e-6
-# Seconds to apply an operation in Aer: once, and for each amplitude. A device's relaxation costs
-# far more than the Pauli faults of a typical model for fully connected qubits.
-_EXACT, _STABILIZER = (3e-7, 3e-9), (4e-7, 1e-8)
-_PAULI_NOISE, _DEVICE_NOISE = (1.5e-6, 3e-9), (5e-6, 1.8e-8)
-# Seconds for a layer of rotations in our own loops, while the state fits a cache and beyond.
-_LAYER, _WIDE_LAYER, _CACHED = (8e-6, 1.8e-9), (0, 4e-9), 22
-# The shots that share a state cost this part of a layer for each doubling of their number.
-_PER_DOUBLING = 0.2
+
+class Pace(NamedTuple):
+    """The seconds for one step on a state: a fixed part, and a part for each of its entries."""
+
+    fixed: float
+    per_entry: float
+
+    def seconds(self, entries: float) -> float:
+        """Return the time of the step."""
+        # A state that no memory holds still gets a finite time.
+        return self.fixed + self.per_entry * min(entries, 1 << 200)
+
+
+# Seconds to build, check and convert an operation.
+_PER_OPERATION = 3e-5
+# The same where it is scheduled and given its noise too.
+_PER_NOISY_OPERATION = 1e-4
 # Seconds, for each operation, in which Aer derives the relaxation of a user's device in its delays.
 _PER_RELAXED_OPERATION = 4e-4
-# Seconds for a measured bit of a shot, by Pauli frames.
-_PER_BIT = 2e-7
-# Aer and our loops share out the work on a state from this many qubits.
-_WIDE = 14
-_CLIFFORD = frozenset(
-    "id x y z h s sdg sx sxdg cx cy cz ecr swap delay barrier measure reset".split()  # noqa: SIM905
-)
+# Seconds to draw, count and decode a shot.
+_PER_SHOT = 2.5e-6
+# Seconds for a measured bit of a shot, with Stim.
+_PER_BIT = 1e-7
 
+# An operation in Aer: on an exact state vector,
+_EXACT = Pace(3e-7, 3e-9)
+# on a stabilizer tableau, whose entries are its qubits,
+_STABILIZER = Pace(4e-7, 1e-8)
+# under the Pauli faults of a typical model for fully connected qubits,
+_PAULI_NOISE = Pace(1.5e-6, 3e-9)
+# and under a device's relaxation.
+_DEVICE_NOISE = Pace(5e-6, 1.8e-8)
+# A two-qubit gate on neighbours in a matrix product state, whose entries are the bond dimension³.
+_MPS_GATE = Pace(8e-6, 4e-8)
+# Drawing one qubit of one shot from such a state, whose entries are the bond dimension².
+_MPS_DRAW = Pace(1.5e-6, 1e-8)
 
-def simulation_seconds(
-    runner: Any, circuit: QuantumCircuit, shots: int, *, layers: int = 1
-) -> float:
-    """Estimate the time for one circuit as it is compiled, before any delays are added.
+# A layer of rotations in our own loops, while the state fits the processor's cache,
+_CACHED_LAYER = Pace(8e-6, 1.8e-9)
+# which holds up to this many qubits,
+_CACHED_QUBITS = 22
+# and beyond.
+_UNCACHED_LAYER = Pace(0, 4e-9)
+# The shots that share a state cost this part of a layer for each doubling of their number.
+_LAYERS_PER_DOUBLING = 0.2
 
-    It is NaN unless the circuit surely runs on this computer. ``layers`` is the number of mixers
-    in a search, which is all that our own loops pay for.
-    """
-    if not runner.is_local:
-        return math.nan
-    width, operations = len(active_qubits(circuit)), len(circuit.data)
-    noiseless = runner.backend is None or is_ideal_simulator(runner.backend)
-    handling = operations * (_PER_OPERATION if noiseless else _PER_NOISY_OPERATION)
-    handling += shot_seconds(shots)
-    if runner.sampler is None and FrameSampler.suits([circuit]):
-        return handling + shots * circuit.num_clbits * _PER_BIT
-    if runner.sampler is None and TrajectorySampler.suits([circuit]):
-        count = trajectories(width, shots)
-        return handling + count * layer_seconds(width, layers, shots / count, shared=True)
-    if runner.sampler is not None and not noiseless and runner.backend.coupling_map:
-        handling += operations * _PER_RELAXED_OPERATION
-    cores, early = _aer_threads() ** 0.75, reuses_measured_qubits(circuit)
-    if noiseless and _is_clifford(circuit):
-        return handling + (shots if early else 1) * operations * _pace(_STABILIZER, width) / cores
-    if noiseless and not early:
-        return handling + operations * _pace(_EXACT, 1 << width) / (cores if width >= _WIDE else 1)
-    pace = _EXACT if noiseless else _DEVICE_NOISE if runner.backend.coupling_map else _PAULI_NOISE
-    # Aer evolves a density matrix once, if that is less work than a state for each shot.
-    if not (noiseless or early) and shots > 1 << width:
-        return handling + operations * _pace(pace, 1 << 2 * width)
-    return handling + shots * operations * _pace(pace, 1 << width) / cores
-
-
-def _aer_threads() -> int:
-    limit = os.environ.get("OMP_NUM_THREADS", "")
-    return min(num_cores(), int(limit) or 1) if limit.isdecimal() else num_cores()
+# Aer and our loops share out the work among the cores from this many qubits,
+_PARALLEL_QUBITS = 14
+# and our loops give each core a state of its own up to this many.
+_MOST_QUBITS_SIDE_BY_SIDE = 26
+# n cores are n to this power times as fast as one.
+_CORE_SCALING = 0.75
 
 
 def shot_seconds(shots: int) -> float:
@@ -80,23 +74,107 @@ def shot_seconds(shots: int) -> float:
     return shots * _PER_SHOT
 
 
+def handling_seconds(circuit: QuantumCircuit, shots: int, *, noisy: bool = True) -> float:
+    """Return the time that a circuit takes in Python, whatever simulates it."""
+    per_operation = _PER_NOISY_OPERATION if noisy else _PER_OPERATION
+    return len(circuit.data) * per_operation + shot_seconds(shots)
+
+
+def stim_seconds(circuit: QuantumCircuit, shots: int) -> float:
+    """Return the time to sample a Clifford circuit with Stim, and to count its bits."""
+    return shots * circuit.num_clbits * _PER_BIT
+
+
 def layer_seconds(width: int, layers: int, shots: float, *, shared: bool = False) -> float:
-    """Return the time of one state and its shots in our own loops, if the cores share states."""
-    passes = layers and layers + _PER_DOUBLING * math.log2(shots)
-    cores = num_cores() ** 0.75 if shared and _WIDE <= width <= 26 else 1
-    return passes * _pace(_LAYER if width <= _CACHED else _WIDE_LAYER, 1 << width) / cores
+    """Return the time of one state and its shots in our own loops.
+
+    With ``shared``, there are many such states, and the cores share them out.
+    """
+    if layers == 0:
+        return 0.0
+    pace = _CACHED_LAYER if width <= _CACHED_QUBITS else _UNCACHED_LAYER
+    seconds = (layers + _LAYERS_PER_DOUBLING * math.log2(shots)) * pace.seconds(1 << width)
+    if shared and _PARALLEL_QUBITS <= width <= _MOST_QUBITS_SIDE_BY_SIDE:
+        return seconds / num_cores() ** _CORE_SCALING
+    return seconds
 
 
-def _pace(seconds: tuple[float, float], amplitudes: int) -> float:
-    # A state that no memory holds still gets a finite time.
-    return seconds[0] + seconds[1] * min(amplitudes, 1 << 200)
+def users_aer_seconds(backend: Any, circuit: QuantumCircuit, shots: int, layers: int) -> float:
+    """Return the whole time of a circuit on a simulator that the user has set up."""
+    noisy = _is_noisy(backend)
+    seconds = handling_seconds(circuit, shots, noisy=noisy)
+    if noisy and backend.coupling_map:
+        seconds += len(circuit.data) * _PER_RELAXED_OPERATION
+    return seconds + aer_seconds(backend, circuit, shots, layers)
 
 
-def _is_clifford(circuit: QuantumCircuit) -> bool:
-    def quarter_turns(angle: float) -> bool:
-        return abs(math.remainder(angle, math.pi / 2)) < 1e-9
+def aer_seconds(backend: Any, circuit: QuantumCircuit, shots: int, layers: int) -> float:
+    """Return the time inside Aer, by the method that it is set to or would choose."""
+    noisy = _is_noisy(backend)
+    width = len(active_qubits(circuit))
+    operations = len(circuit.data)
+    speedup = _aer_threads() ** _CORE_SCALING
+    measures_midway = reuses_measured_qubits(circuit)
+    # Without noise, and with all measurements at the end, one state serves every shot.
+    states = shots if noisy or measures_midway else 1
+    options = getattr(backend, "options", None)
+    if getattr(options, "method", None) == "matrix_product_state":
+        largest = getattr(options, "matrix_product_state_max_bond_dimension", None)
+        evolution, draw = _matrix_product_seconds(circuit, layers, largest or math.inf)
+        return states * evolution / min(states, speedup) + shots * draw
+    if not noisy and StimSampler.suits([circuit]):
+        return states * operations * _STABILIZER.seconds(width) / speedup
+    if states == 1 and not noisy:
+        seconds = operations * _EXACT.seconds(1 << width)
+        return seconds / speedup if width >= _PARALLEL_QUBITS else seconds
+    pace = _EXACT
+    if noisy:
+        pace = _DEVICE_NOISE if backend.coupling_map else _PAULI_NOISE
+    # Aer evolves a density matrix once, if that is less work than a state for each shot.
+    if noisy and not measures_midway and shots > 1 << width:
+        return operations * pace.seconds(1 << 2 * width)
+    return states * operations * pace.seconds(1 << width) / speedup
 
-    return all(
-        each.name in _CLIFFORD or (each.name == "rz" and quarter_turns(each.params[0]))
-        for each in circuit.data
-    )
+
+def _matrix_product_seconds(
+    circuit: QuantumCircuit, layers: int, largest_bond: float
+) -> tuple[float, float]:
+    """Return the time to evolve one matrix product state, and to draw one shot from it.
+
+    The state is a chain of the qubits in use. A layer of phases doubles the bond dimension at a
+    cut at most once for each qubit, on the side that has fewer, which a gate joins to the other
+    side. A gate costs a step at every cut that it spans, since its qubits are first swapped
+    together.
+    """
+    used = sorted(active_qubits(circuit))
+    position = {circuit.qubits[index]: place for place, index in enumerate(used)}
+    cuts = range(len(used) - 1)
+    joined_on_left: list[set[int]] = [set() for _ in cuts]
+    joined_on_right: list[set[int]] = [set() for _ in cuts]
+    gates_across = [0 for _ in cuts]
+    for instruction in circuit.data:
+        if instruction.name != "barrier" and len(instruction.qubits) > 1:
+            places = [position[qubit] for qubit in instruction.qubits]
+            for cut in range(min(places), max(places)):
+                joined_on_left[cut].add(min(places))
+                joined_on_right[cut].add(max(places))
+                gates_across[cut] += 1
+    evolution = 0.0
+    draw = _MPS_DRAW.fixed
+    for cut in cuts:
+        # A control has the same gates, which entangle its qubits on the way.
+        doublings = max(layers, 1) * min(len(joined_on_left[cut]), len(joined_on_right[cut]))
+        doublings = min(doublings, gates_across[cut], cut + 1, len(used) - cut - 1)
+        bond = min(2**doublings, largest_bond)
+        evolution += gates_across[cut] * _MPS_GATE.seconds(bond**3)
+        draw += _MPS_DRAW.seconds(bond**2)
+    return evolution, draw
+
+
+def _is_noisy(backend: Any) -> bool:
+    return backend is not None and not is_ideal_simulator(backend)
+
+
+def _aer_threads() -> int:
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return min(num_cores(), int(limit) or 1) if limit.isdecimal() else num_cores()

@@ -3,7 +3,7 @@ import socket
 import pytest
 from qiskit_ibm_runtime.fake_provider import FakeGuadalupeV2
 
-from qiskit_contextuality._execution import _patience
+from qiskit_contextuality._execution import _retry
 from tests.compilation_fixtures import low_effort  # noqa: F401
 
 
@@ -14,7 +14,7 @@ def guadalupe():
 
 @pytest.fixture(autouse=True)
 def short_pauses(monkeypatch):
-    monkeypatch.setattr(_patience, "FIRST_PAUSE", 0.002)
+    monkeypatch.setattr(_retry, "FIRST_PAUSE", 0.002)
 
 
 @pytest.fixture(autouse=True)

@@ -18,18 +18,21 @@ import numpy as np
 import qiskit_ibm_runtime as runtime
 from qiskit.primitives import PrimitiveResult
 from qiskit_aer.primitives import SamplerV2 as AerSampler
+from qiskit_ibm_runtime.api.auth import CloudAuth
 from qiskit_ibm_runtime.api.exceptions import RequestsApiError
+from qiskit_ibm_runtime.api.session import RetrySession
 
 from tests.experiments.doubles import simulable
 
 INSTANCES = ("crn:first", "crn:second")
+API_KEY = "made-up-api-key-4711"
 _SNAPSHOTS = Path(runtime.__file__).parent / "fake_provider" / "backends"
 
 #: Where a request can fail. After "reply" fails the job exists, and the client does not know it.
 #: By "transfer" a private result has left the service for good.
 CALLS = (
     *("usage", "backend_status", "submit", "reply", "poll"),
-    *("download", "transfer", "list", "instances", "cancel"),
+    *("download", "transfer", "list", "instances", "cancel", "metrics"),
 )
 
 
@@ -39,6 +42,11 @@ def outage():
 
 def refusal(code=403):
     return RequestsApiError("not allowed", code)
+
+
+def unauthorized():
+    """HTTP 401, for which the runtime has an error of its own, without the status."""
+    return runtime.exceptions.IBMNotAuthorizedError("401 Client Error: Unauthorized")
 
 
 def has_snapshot(name):
@@ -62,6 +70,8 @@ class PostedJob:
     private: bool = False
     #: Replaces the text of the result.
     forged: str | None = None
+    #: The seconds that it is charged for, or ``None`` while the service is adding them up.
+    usage: float | None = 3.0
 
     @cached_property
     def _decoded(self):
@@ -177,7 +187,9 @@ class Cloud:
             _active_api_client=clients[instance],
             _api_clients=clients,
             _create_new_cloud_api_client=partial(_Client, self),
-            _account=SimpleNamespace(instance=instance, list_instances=self._list_instances),
+            _account=SimpleNamespace(
+                instance=instance, token=API_KEY, list_instances=self._list_instances
+            ),
             _all_instances=[],
             _default_instance=True,
             _instance_auto=False,
@@ -311,6 +323,15 @@ class Cloud:
         self._reach("transfer")
         return text
 
+    def job_metadata(self, job_id):
+        self._reach("metrics")
+        seconds = self._job(job_id).usage
+        if seconds is None:
+            return {"usage": {"status": "pending", "quantum_seconds": 0}}
+        # Older runtimes read the first of these, and newer ones the second.
+        charged = {"quantum_seconds": seconds, "qpu_charge_time_seconds": seconds}
+        return {"usage": charged | {"status": "completed"}}
+
     def job_cancel(self, job_id):
         self._reach("cancel")
         if (job := self._job(job_id)).status not in ("Queued", "Running"):
@@ -323,6 +344,9 @@ class _Client:
 
     def __init__(self, cloud, instance):
         self._cloud, self._instance = cloud, instance
+        # As in the real client, this holds the key and a lock. No request is made through it.
+        account = CloudAuth(API_KEY, "crn:v1:bluemix:public:quantum-computing:us-east:a/b:c::")
+        self._session = RetrySession("http://127.0.0.1", auth=account)
 
     def __deepcopy__(self, memo):
         return self

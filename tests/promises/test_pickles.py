@@ -52,12 +52,24 @@ def test_every_class_that_pickles_name_is_found(promised):
         assert isinstance(getattr(importlib.import_module(module), name), type)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("former", ["transpiler._frames", "transpiler._search._frames"])
+def test_a_former_module_is_found_as_the_first_import_of_a_process(former):
+    octets = f"cqiskit_contextuality.{former}\nNativeGate\n.".encode()
+    subprocess.run([sys.executable, "-c", f"import pickle; pickle.loads({octets})"], check=True)
+
+
 def test_former_modules_offer_nothing_else_and_load_nothing_unasked():
     with pytest.raises(ImportError):
         from qiskit_contextuality.transpiler._frames import Absent  # noqa: F401
     with pytest.raises(ImportError):
         importlib.import_module("qiskit_contextuality.transpiler._absent")
-    code = "import sys, qiskit_contextuality; assert 'numpy' not in sys.modules"
+    code = """
+import sys
+importers = list(sys.meta_path)
+import qiskit_contextuality
+assert sys.meta_path == importers and "numpy" not in sys.modules
+"""
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
