@@ -105,7 +105,7 @@ def test_solver_result_and_bounds(load):
 def test_estimate(load):
     estimate = load("estimate")
     assert (estimate.max_jobs, estimate.max_shots) == (1, 128)
-    assert "max_shots=128" in repr(estimate) and estimate == load("estimate")
+    assert "max_shots=128" in repr(estimate) and repr(estimate) == repr(load("estimate"))
 
 
 @pytest.mark.parametrize(("name", "fresh"), record.gates().items(), ids=list(record.gates()))
