@@ -14,9 +14,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TextIO
 
-# Shorter work shows nothing. This and the next two were chosen by eye.
+# Shorter work shows nothing. Chosen by eye.
 _QUIET_SECONDS = 1.0
+# Often enough to look alive, and rare enough to cost nothing. Chosen by eye.
 _REDRAW_SECONDS = 0.2
+# In characters. It leaves room for the text on a terminal of 80 columns.
 _BAR_WIDTH = 20
 _ERASE_TO_END_OF_LINE = "\x1b[K"
 

@@ -9,6 +9,7 @@ from typing import Any, NotRequired, TypedDict
 from .._atomic import retry_while_open_elsewhere
 
 _FORMAT = "qiskit-contextuality/checkpoint"
+# The version of the format. Every earlier one is still read.
 _VERSION = 2
 _REQUIRED_METADATA = frozenset({"experiment", "geometry", "settings", "seed", "backend"})
 

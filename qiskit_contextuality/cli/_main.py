@@ -36,6 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("Interrupted.", file=sys.stderr)
         status = INTERRUPTED
     except BrokenPipeError:
+        # The reader, such as head, has gone. Python's last flush would raise the error again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 1
     except OSError as error:

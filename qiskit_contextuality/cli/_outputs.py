@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
     from ..experiments import ContextualityData
 
+# The exit status after Ctrl-C, by the shells' convention: 128 plus the number of SIGINT.
 INTERRUPTED = 130
 _SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
 

@@ -1,11 +1,15 @@
 """Printing, as aligned text or as JSON."""
 
 import shutil
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-_LABEL_WIDTH = 21
+from .._display import as_text
+
+# Text is wrapped to the terminal, but below this width too little is left beside the labels,
+_LEAST_COLUMNS = 60
+# and above this one the lines are too long to read.
+_MOST_COLUMNS = 100
 
 
 def print_report(in_json: bool, fields: dict[str, Any], rows: Sequence[tuple[str, str]]) -> None:
@@ -15,15 +19,8 @@ def print_report(in_json: bool, fields: dict[str, Any], rows: Sequence[tuple[str
 
         print(as_json(fields))
         return
-    width = min(max(shutil.get_terminal_size().columns, 60), 100) - _LABEL_WIDTH
-    for label, text in rows:
-        for line in (
-            wrapped
-            for part in text.splitlines()
-            for wrapped in textwrap.wrap(part, width, break_on_hyphens=False)
-        ):
-            print(f"{label:<{_LABEL_WIDTH}}{line}")
-            label = ""
+    columns = shutil.get_terminal_size().columns
+    print(as_text(rows, width=min(max(columns, _LEAST_COLUMNS), _MOST_COLUMNS)))
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:

@@ -41,21 +41,24 @@ def run_experiment(experiment: SampledExperiment, args: Namespace) -> int:
     from ..experiments._internal import estimate_rows, summarize
     from ..primitives import LevelSampler
 
-    where = (
-        (None, LevelSampler()) if args.backend == "levels" else (backend_from(args.backend), None)
-    )
+    if args.backend == "levels":
+        backend = None
+        sampler = LevelSampler()
+    else:
+        backend = backend_from(args.backend)
+        sampler = None
     input_fields, heading = input_summary(args)
     if args.dry_run:
         with warnings.catch_warnings():
             # The row of the QPU time says the same.
             warnings.filterwarnings("ignore", "With stream=")
-            estimate = experiment.dry_run(*where)
+            estimate = experiment.dry_run(backend, sampler)
         print_report(
             args.json, input_fields | asdict(estimate), [*heading, *estimate_rows(estimate)]
         )
         return 0
     experiment.analysis.set_options(plot=args.plot is not None)
-    data = experiment.run(*where)
+    data = experiment.run(backend, sampler)
     data.metadata["input"] = input_name(args)
     try:
         status = 0 if data.block_for_results().job_status() == JobStatus.DONE else 1

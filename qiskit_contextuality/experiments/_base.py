@@ -33,10 +33,25 @@ from ._data import ContextualityData, start_run
 from ._estimate import Estimate, warn_without_signal
 from ._framework import StorableExperiment
 from ._provenance import note_calibration, versions
-from ._transpile_options import blaming, check_transpile_options, is_transpile_option
+from ._transpile_options import check_transpile_options, errors_naming, is_transpile_option
 
+# As in Qiskit's own samplers.
 DEFAULT_SHOTS = 1024
-_COUNTS = ("max_circuits", "max_executions", "max_qubits", "max_queries", "max_rounds", "max_shots")
+# The most shots that IBM takes in one job, over all its circuits.
+_DEFAULT_MAX_EXECUTIONS = 10_000_000
+# The most two-qubit gates in one circuit, from IBM's guide to job limits.
+_DEFAULT_MAX_TWO_QUBIT_GATES = 400_000
+# A seed that we draw stays below this, so that every JSON reader keeps it exact.
+_SEED_LIMIT = 2**53
+
+_POSITIVE_INTEGER_OPTIONS = (
+    "max_circuits",
+    "max_executions",
+    "max_qubits",
+    "max_queries",
+    "max_rounds",
+    "max_shots",
+)
 _RUN_OPTIONS = ("shots", "seed_simulator", "meas_level")
 
 
@@ -74,11 +89,11 @@ class SampledExperiment(StorableExperiment):
         options: dict[str, Any],
     ) -> None:
         self._geometry = geometry
-        self._chosen_qubits = (
-            None
-            if physical_qubits is None
-            else [whole_number("A physical qubit", qubit, 0) for qubit in physical_qubits]
-        )
+        self._chosen_qubits: list[int] | None = None
+        if physical_qubits is not None:
+            self._chosen_qubits = [
+                whole_number("A physical qubit", qubit, 0) for qubit in physical_qubits
+            ]
         analysis = ANALYSES[self._kind]()
         super().__init__(self._chosen_qubits or range(width), analysis, checked_backend(backend))
         _set_options(self, {name: value for name, value in options.items() if value is not None})
@@ -101,8 +116,8 @@ class SampledExperiment(StorableExperiment):
             max_shots=None,
             dynamical_decoupling=None,
             twirling=None,
-            max_executions=10_000_000,
-            max_two_qubit_gates=400_000,
+            max_executions=_DEFAULT_MAX_EXECUTIONS,
+            max_two_qubit_gates=_DEFAULT_MAX_TWO_QUBIT_GATES,
         )
         return options
 
@@ -128,8 +143,10 @@ class SampledExperiment(StorableExperiment):
         super().set_experiment_options(**checked)
 
     def _checked_option(self, name: str, value: Any) -> Any:
-        if value is not None and name in (*_COUNTS, "seed"):
-            return whole_number(name, value, 0 if name == "seed" else 1)
+        if value is not None and name in _POSITIVE_INTEGER_OPTIONS:
+            return whole_number(name, value, 1)
+        if value is not None and name == "seed":
+            return whole_number(name, value, 0)
         if value is not None and name == "checkpoint":
             return os.fspath(value)
         if name == "confidence" and not 0 < value < 1:
@@ -164,7 +181,7 @@ class SampledExperiment(StorableExperiment):
         planner = self._planner(runner, to_run=to_run)
         if options:
             # Some options fail only on the real circuit, so one is compiled now.
-            with blaming(options):
+            with errors_naming(options):
                 planner.estimate()
         return planner
 
@@ -198,9 +215,8 @@ class SampledExperiment(StorableExperiment):
         runner = self._own_runner()
         if runner is None:
             raise ValueError("There is no backend to compile for. Set experiment.backend.")
-        batch = self._checked_planner(runner, to_run=False).next_batch(
-            RunState({"seed": self._seed(runner)})
-        )
+        planner = self._checked_planner(runner, to_run=False)
+        batch = planner.next_batch(RunState({"seed": self._seed(runner)}))
         assert isinstance(batch, Batch)
         return runner.finish(batch.circuits)
 
@@ -211,20 +227,22 @@ class SampledExperiment(StorableExperiment):
         return circuit
 
     def _seed(self, runner: CircuitRunner) -> int:
-        seeds = (
-            self.experiment_options.seed,
-            self.run_options.get("seed_simulator"),
-            runner.seed,
-            np.random.default_rng().integers(2**53),
-        )
-        return int(next(seed for seed in seeds if seed is not None))
+        """Return the experiment's seed, or else the simulator's, or else a new one."""
+        given = (self.experiment_options.seed, self.run_options.get("seed_simulator"), runner.seed)
+        for seed in given:
+            if seed is not None:
+                return int(seed)
+        return int(np.random.default_rng().integers(_SEED_LIMIT))
 
     def _prepared(
         self, backend: BackendV2 | None, sampler: BaseSamplerV2 | None, options: dict[str, Any]
     ) -> tuple[SampledExperiment, CircuitRunner]:
+        """Return a copy of the experiment with one run's options, and what runs its circuits."""
         experiment = self.copy()
         _set_options(experiment, options)
-        for name in sorted(experiment.run_options.keys() - _RUN_OPTIONS):
+        unknown = sorted(experiment.run_options.keys() - _RUN_OPTIONS)
+        if unknown:
+            name = unknown[0]
             raise ValueError(experiment._advice_on(name, experiment.run_options[name]))
         backend = self.backend if backend is None else backend
         runner = runner_for(backend, sampler, experiment.experiment_options, self._scheduling)
@@ -282,8 +300,8 @@ class SampledExperiment(StorableExperiment):
         """Start the run and return at once. ``block_for_results()`` waits for all its rounds.
 
         Args:
-            backend: The device or simulator. A fake backend is rehearsed on Aer, idle noise
-                included.
+            backend: The device or simulator. A fake backend is simulated with its calibrated
+                noise, that of waiting qubits included.
             sampler: Any Sampler V2. Circuits are compiled for its own backend if it has one, and
                 else for ``backend``. It is never changed.
             analysis: An analysis in place of the experiment's own, or ``None`` for none.
@@ -300,15 +318,18 @@ class SampledExperiment(StorableExperiment):
                 or its limits, if a transpile option cannot be used, or if the checkpoint belongs
                 to another run or is in use.
         """
-        if backend_run and sampler is None and (backend or self.backend):
-            if _is_ibm_device(backend or self.backend):
+        backend = self.backend if backend is None else backend
+        if backend_run and sampler is None and backend is not None:
+            if _is_ibm_device(backend):
                 raise ValueError("IBM's devices have no backend.run. Leave backend_run out.")
-            sampler = BackendSamplerV2(backend=backend or self.backend)
+            sampler = BackendSamplerV2(backend=backend)
         experiment, runner = self._prepared(backend, sampler, options)
         if isinstance(analysis, BaseAnalysis):
             experiment.analysis = analysis
         data = experiment._start(runner, timeout)
-        return experiment.analysis.run(data) if analysis and experiment.analysis else data
+        if analysis and experiment.analysis:
+            return experiment.analysis.run(data)
+        return data
 
     def _start(self, runner: CircuitRunner, timeout: float | None) -> ContextualityData:
         planner = self._checked_planner(runner, to_run=True)

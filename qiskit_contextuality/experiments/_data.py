@@ -33,8 +33,9 @@ from ._framework import GrowingExperimentData
 
 logger = logging.getLogger(__name__)
 
-# The file in which an experiment service keeps the counts, and the version of its format.
+# The file in which an experiment service keeps the counts.
 _COUNTS_FILE = "counts.json"
+# The version of that file's format.
 _COUNTS_VERSION = 1
 
 

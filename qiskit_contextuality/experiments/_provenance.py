@@ -7,7 +7,7 @@ from typing import Any
 
 from .._version import __version__
 
-_STACK = ("qiskit", "qiskit-aer", "qiskit-experiments", "qiskit-ibm-runtime", "numpy")
+_STACK = ("qiskit", "qiskit-aer", "qiskit-experiments", "qiskit-ibm-runtime", "numpy", "stim")
 
 
 def versions() -> dict[str, str]:
@@ -18,8 +18,10 @@ def versions() -> dict[str, str]:
 def note_calibration(metadata: dict[str, Any], backend: Any) -> None:
     """Add the date of the calibration that circuits are compiled for, if the backend tells it."""
     dates = metadata.setdefault("calibration_dates", [])
+    # Only IBM's backends have properties, and reading them may fail as any request does.
     with suppress(Exception):
-        if (date := backend.properties().last_update_date.isoformat()) not in dates:
+        date = backend.properties().last_update_date.isoformat()
+        if date not in dates:
             dates.append(date)
 
 

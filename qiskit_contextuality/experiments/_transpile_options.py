@@ -17,21 +17,23 @@ _SPECIFIC = ("coupling_map", "basis_gates", "scheduling_method", "callback")
 
 def is_transpile_option(name: str) -> bool:
     """Say whether Qiskit's ``transpile`` takes an option of this name."""
-    return name in list(inspect.signature(transpile).parameters)[2:]
+    is_option = name not in ("circuits", "backend")
+    return is_option and name in inspect.signature(transpile).parameters
 
 
 def check_transpile_options(options: Mapping[str, Any]) -> None:
     """Refuse names and values that Qiskit does not know, whether or not this run needs them."""
     if (method := options.get("scheduling_method")) not in (None, *SCHEDULERS):
         raise ValueError(f"scheduling_method must be 'alap' or 'asap', not {method!r}.")
-    if general := {name: value for name, value in options.items() if name not in _SPECIFIC}:
-        with blaming(options):
+    general = {name: value for name, value in options.items() if name not in _SPECIFIC}
+    if general:
+        with errors_naming(options):
             line = CouplingMap.from_line(2)
             transpile(QuantumCircuit(2), coupling_map=line, basis_gates=["u", "cx"], **general)
 
 
 @contextmanager
-def blaming(options: Mapping[str, Any]) -> Iterator[None]:
+def errors_naming(options: Mapping[str, Any]) -> Iterator[None]:
     """Turn a failure to compile into an error that names the options."""
     try:
         yield

@@ -9,6 +9,7 @@ from .._gf2 import unpack_rows, walsh_hadamard
 from ..geometry import Geometry, reduce_geometry
 from ..geometry._internal import flips_of, system_of
 
+# Sorting 2^26 assignments takes about 1 GB, and each further point doubles that.
 MAX_RANK = 26
 
 
@@ -25,10 +26,11 @@ class Levels:
         levels = (reduced.num_contexts - spectrum.astype(np.int32)) // 2
         self.counts = np.bincount(levels, minlength=reduced.num_contexts + 1)
         self._sorted = np.argsort(-spectrum, kind="stable").astype(np.uint32)
-        basis = [
-            system_of(geometry).masks[system_of(reduced).masks.index(1 << j)]
-            for j in range(reduced.num_points)
+        # Each point of the reduced geometry stands for one of some independent contexts.
+        basis_contexts = [
+            system_of(reduced).masks.index(1 << point) for point in range(reduced.num_points)
         ]
+        basis = [system_of(geometry).masks[context] for context in basis_contexts]
         self._basis = unpack_rows(basis, geometry.num_points)
         self._flips = unpack_rows(flips_of(reduction), geometry.num_points)
 
@@ -39,7 +41,8 @@ class Levels:
         wanted_bits = wanted[:, None] >> np.arange(len(self._basis)) & 1
         # Correcting a random assignment leaves random all that the contexts cannot see.
         bits = rng.integers(2, size=(len(levels), self._basis.shape[1]))
-        return (bits + (wanted_bits + bits @ self._basis.T) @ self._flips) % 2 == 1
+        wrong_parities = wanted_bits + bits @ self._basis.T
+        return (bits + wrong_parities @ self._flips) % 2 == 1
 
 
 levels_of = lru_cache(maxsize=2)(Levels)

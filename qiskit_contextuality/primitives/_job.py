@@ -50,7 +50,8 @@ class SimulationJob(PrimitiveJob):
 def _run(
     pubs: list[SamplerPub], simulate: Simulate, method: str, cancelled: list[bool]
 ) -> PrimitiveResult[SamplerPubResult]:
-    total, lock = sum(pub.size for pub in pubs), threading.Lock()
+    total = sum(pub.size for pub in pubs)
+    lock = threading.Lock()
     with activity("Simulating") as work:
 
         def tick(circuits: float) -> None:

@@ -1,8 +1,12 @@
-"""The sampler."""
+"""A sampler for the library's searches, which keeps one amplitude for each level.
+
+The level of an assignment is the number of contexts that it violates. A Grover search treats all
+assignments of one level alike, so they share an amplitude. QAOA does not, and gets a whole state.
+"""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,7 +76,8 @@ class LevelSampler(BaseSamplerV2):
             search = recognize(pub.circuit)
             if search.geometry is not None:
                 _check_rank(search.geometry.rank, MAX_RANK)
-            _check_rank(len(Span(mask for x, mask, *_ in _terms(search) if not x)), MAX_VARIABLES)
+            contexts = Span(term.points for term in _qaoa_terms(search) if not term.is_mixer)
+            _check_rank(len(contexts), MAX_VARIABLES)
         simulate = partial(_simulate, np.random.default_rng(self._seeds.spawn(1)[0]))
         return SimulationJob(coerced, simulate, "classical, by enumeration")
 
@@ -95,12 +100,13 @@ def _simulate(
     rng: np.random.Generator, circuit: QuantumCircuit, shots: int, tick: Tick
 ) -> NDArray[np.bool_]:
     search = recognize(circuit)
-    if search.local:
+    if search.qaoa_gates:
         rotations = [
-            Rotation(x, mask, sign * float(angle)) for x, mask, sign, angle in _terms(search)
+            Rotation(term.is_mixer, term.points, term.sign * float(term.angle))
+            for term in _qaoa_terms(search)
         ]
-        unchanged = np.zeros((1, len(rotations)), dtype=bool)
-        values = sample_rotations(rotations, len(search.points), unchanged, rng, tick, shots)
+        no_faults = np.zeros((1, len(rotations)), dtype=bool)
+        values = sample_rotations(rotations, len(search.points), no_faults, rng, tick, shots)
     else:
         values = _sample_levels(search, shots, rng)
         tick(1.0)
@@ -111,14 +117,24 @@ def _simulate(
     return bits
 
 
-def _terms(search: RecognizedSearch) -> Iterator[tuple[bool, int, int, Any]]:
-    """Yield QAOA's rotations: whether about X, the points, and a sign for the gate's angle."""
-    for gate, points in search.local:
+class _Term(NamedTuple):
+    """A rotation of QAOA, about X for a mixer and else about a product of Z on a bit mask."""
+
+    is_mixer: bool
+    points: int
+    sign: int
+    angle: Any  # It may still be a parameter.
+
+
+def _qaoa_terms(search: RecognizedSearch) -> Iterator[_Term]:
+    for gate, points in search.qaoa_gates:
+        angle = gate.params[0]
         if isinstance(gate, ViolationPhaseGate):
             for context, sign in phased_contexts(gate):
-                yield False, mask_of(points[point] for point in context), sign, gate.params[0]
+                mask = mask_of(points[point] for point in context)
+                yield _Term(is_mixer=False, points=mask, sign=sign, angle=angle)
         else:
-            yield True, mask_of(points), -1, gate.params[0]
+            yield _Term(is_mixer=True, points=mask_of(points), sign=-1, angle=angle)
 
 
 def _sample_levels(
@@ -128,9 +144,12 @@ def _sample_levels(
         return rng.integers(2, size=(shots, len(search.points))) == 1
     levels = levels_of(search.geometry)
     size = len(levels.counts)
-    # Each gate is a query whose other half does nothing.
-    oracles, phases = np.ones((len(search.gates), size), dtype=complex), np.zeros(len(search.gates))
-    for step, gate in enumerate(search.gates):
+    # evolve() alternates oracles and diffusions. A circuit need not, so each gate gets a step of
+    # its own, in which the other of the two is the identity.
+    steps = len(search.grover_gates)
+    oracles = np.ones((steps, size), dtype=complex)
+    phases = np.zeros(steps)
+    for step, gate in enumerate(search.grover_gates):
         angle = float(gate.params[0])
         if method := method_of_oracle(gate):
             oracles[step] = method.oracles([angle], size)
@@ -138,4 +157,5 @@ def _sample_levels(
             phases[step] = angle
     shares = levels.counts / levels.counts.sum()
     probabilities = shares * np.abs(evolve(shares, oracles, phases)[-1]) ** 2
-    return levels.draw(rng.choice(size, size=shots, p=probabilities / probabilities.sum()), rng)
+    drawn_levels = rng.choice(size, size=shots, p=probabilities / probabilities.sum())
+    return levels.draw(drawn_levels, rng)

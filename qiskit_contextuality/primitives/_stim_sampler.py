@@ -35,6 +35,7 @@ _SHOTS_AT_ONCE = 1 << 14
 _ANGLE_TOLERANCE = 1e-9
 # Variants such as measure_2 and reset_2 begin with the same words.
 _NOT_GATES = ("barrier", "delay", "measure", "reset")
+# As in Qiskit's own samplers.
 _DEFAULT_SHOTS = 1024
 
 #: A gate as Stim's gates: the name of each, and its operands among the gate's own qubits.
