@@ -19,8 +19,11 @@ from .._description import point_name
 from .._limits import check_drawable
 from ._diagrams import known_diagram
 
+# Enough for the 63 points of three qubits. More labels would cover each other.
 _MAX_LABELLED_POINTS = 70
-_INK, _VIOLATED = "#30363d", "#d55e00"
+_INK = "#30363d"
+# The vermilion of Okabe and Ito, which colour-blind readers can tell from the ink.
+_VIOLATED = "#d55e00"
 
 
 def draw(contents: Contents, assignment: ArrayLike | None, ax: Axes | None) -> Figure:
@@ -37,7 +40,8 @@ def draw(contents: Contents, assignment: ArrayLike | None, ax: Axes | None) -> F
         owners = np.repeat(np.arange(system.num_contexts), np.diff(system.offsets))
         curves = list(np.stack([places[system.points], places[count + owners]], axis=1))
     else:
-        places, owners = _as_pairs(diagram.places), np.arange(system.num_contexts)
+        places = _as_pairs(diagram.places)
+        owners = np.arange(system.num_contexts)
         curves = list(map(_as_pairs, diagram.curves))
     if ax is None:
         side = float(np.clip(1.3 * np.sqrt(len(places)), 4.5, 12))
@@ -86,7 +90,8 @@ def _as_pairs(numbers: NDArray[np.complex128]) -> NDArray[np.float64]:
 
 
 def _context_styles(negative: NDArray, violated: NDArray) -> list[tuple[str, NDArray, Any]]:
-    kept, broken = {"color": _INK, "linewidth": 0.9}, {"color": _VIOLATED, "linewidth": 2.4}
+    kept = {"color": _INK, "linewidth": 0.9}
+    broken = {"color": _VIOLATED, "linewidth": 2.4}
     dashed = {"linestyle": (0, (3, 2))}
     return [
         ("positive", ~negative & ~violated, kept),

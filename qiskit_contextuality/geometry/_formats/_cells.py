@@ -103,6 +103,6 @@ def as_field(cell: str, notation: Notation) -> str:
     """Return a cell that should hold a number, as ``rows`` would give it."""
     if cell.isascii() and cell.isdigit():
         return cell
-    text = notation.tighten(f" {without_line_comment(plain_typography(cell))}")
+    text = notation.join_fields(f" {without_line_comment(plain_typography(cell))}")
     # A comma that is left in a cell is no separator, so it must not vanish.
     return cell if "," in text else " ".join(fields_of(text)) or text.strip()
