@@ -95,7 +95,7 @@ def change_of(schedule: Schedule, other: Schedule) -> Floats:
     ratios = np.divide([other.betas, other.phases], [schedule.betas, schedule.phases])
     terms = np.column_stack([np.ones_like(place), place])
     heights_and_slopes, *_ = np.linalg.lstsq(terms, np.log(ratios).T, rcond=None)
-    return heights_and_slopes.T.ravel()
+    return np.ravel(heights_and_slopes.T).astype(float)
 
 
 def _tilted(shares: Floats, measure: Floats, goal: float) -> Floats:

@@ -67,7 +67,7 @@ class _Part:
         colour = colours[counts.argmax()]
         marked = self._refine(_recoloured(mine, int((mine == colour).argmax())))
         for node in np.flatnonzero(theirs == colour):
-            yield marked, other._refine(_recoloured(theirs, node))
+            yield marked, other._refine(_recoloured(theirs, int(node)))
 
     def _refine(self, colours: Colours) -> Colours:
         """Hash each node's colour with its neighbours', until that tells no more nodes apart."""

@@ -95,7 +95,7 @@ def _read_second(path: Path) -> Gram:
 
 def _log_and_warn(source: Source, stacklevel: int = 4) -> None:
     for line, text in sorted(source.skipped.items()):
-        logger.info("%s: skipped line %d as a title: %s", source.path, line, quoted(text))
+        logger.info("%s: skipped line %d as a title or header: %s", source.path, line, quoted(text))
     if source.commented_out:
         lines = named_lines(source.commented_out)
         logger.info("%s: skipped the Pauli words in the comment on %s", source.path, lines)
