@@ -11,6 +11,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.primitives import BaseSamplerV2, BitArray, DataBin, PrimitiveResult, SamplerPubResult
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.quantum_info import PauliList
 from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
 
@@ -126,6 +127,105 @@ def _fixed(name):
 
 #: Each is built from a seed.
 BROKEN = {"stuck": Stuck, "uncoupled": Uncoupled, "dead": Dead, "biased": Biased}
+
+
+def questions_in(geometry, metadata):
+    """The points of each question of an inequality's circuit, worked out without the product."""
+    contexts = [list(context) for context in geometry.contexts]
+    repeats = [[each[j], *each[: j + 1]] for each in contexts for j in range(1, len(each))]
+    numbers = metadata.get("questions", [metadata.get("context")])
+    return [(contexts + repeats)[number] for number in numbers]
+
+
+def as_read_out(values, metadata):
+    """The bits of an inequality's circuit whose measurements gave these values, True for -1."""
+    bits = values ^ np.array([flip == "1" for flip in reversed(metadata["flips"])])
+    return np.bitwise_xor.accumulate(bits, axis=1) if metadata.get("chained") else bits
+
+
+@cache
+def _optimal_tables(geometry):
+    """Every assignment that violates the fewest contexts, by brute force, and which those are."""
+    points = range(geometry.num_points)
+    tables = np.arange(2**geometry.num_points)[:, None] >> np.array(points) & 1
+    incidence = np.array([[point in context for point in points] for context in geometry.contexts])
+    violated = (tables @ incidence.T + (np.array(geometry.signs) < 0)) % 2
+    optimal = violated.sum(axis=1) == violated.sum(axis=1).min()
+    return tables[optimal].astype(bool), violated[optimal]
+
+
+class WithMemory(BrokenDevice):
+    """A classical device for the inequality, on a small geometry. It never looks ahead.
+
+    It holds an optimal table of ±1, and shows the entry that is measured. Then it may change the
+    entries that anticommute with that one, so it disturbs nothing, and every repeat agrees. It uses
+    this freedom to move its violated contexts to where it does not expect to be asked.
+    """
+
+    def __init__(self, geometry, seed=0):
+        super().__init__(seed)
+        self.geometry = geometry
+        self._tables, self._violated = _optimal_tables(geometry)
+        words = PauliList(list(geometry.labels))
+        # For each point, a number that two tables share if one may turn into the other.
+        self._classes = [
+            np.unique(self._tables[:, words.commutes(word)], axis=0, return_inverse=True)[1].ravel()
+            for word in words
+        ]
+
+    def first_tables(self, shots):
+        return self.rng.integers(len(self._tables), size=shots)
+
+    def safety(self, point, last_measured):
+        """How safe it seems to violate each context, or None to keep the table."""
+        raise NotImplementedError
+
+    def bits(self, circuit, shots):
+        points = np.concatenate(questions_in(self.geometry, circuit.metadata))
+        held, shown = self.first_tables(shots), []
+        last_measured = np.full(self.geometry.num_points, -len(points))
+        for time, point in enumerate(points):
+            shown.append(self._tables[held, point])
+            last_measured[point] = time
+            if (safety := self.safety(point, last_measured)) is not None:
+                classes, order = self._classes[point], np.argsort(self._violated @ safety)
+                safest = np.zeros(classes.max() + 1, dtype=int)
+                # Where an index recurs, the last assignment stays.
+                safest[classes[order]] = order
+                held = safest[classes[held]]
+        return as_read_out(np.transpose(shown), circuit.metadata)
+
+
+class HidesInThePast(WithMemory):
+    """Violates the contexts that were measured last, which a permutation would not ask soon."""
+
+    def safety(self, point, last_measured):
+        return last_measured[np.array(self.geometry.contexts)].min(axis=1)
+
+
+class FollowsTheOrder(WithMemory):
+    """Violates contexts that depend on the last point alone, so that all its shots act alike."""
+
+    def __init__(self, geometry, seed=0):
+        super().__init__(geometry, seed)
+        self._liking = self.rng.random((geometry.num_points, geometry.num_contexts))
+
+    def safety(self, point, last_measured):
+        return self._liking[point]
+
+
+class Drifting(WithMemory):
+    """Keeps one table for all shots of a circuit, and draws another for the next circuit."""
+
+    def first_tables(self, shots):
+        return np.full(shots, self.rng.integers(len(self._tables)))
+
+    def safety(self, point, last_measured):
+        return None
+
+
+#: Each is built from a geometry and a seed, and starts every shot afresh.
+WITH_MEMORY = {"hides in the past": HidesInThePast, "follows the order": FollowsTheOrder}
 
 
 @cache

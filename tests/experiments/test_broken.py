@@ -1,10 +1,20 @@
 """The broken devices must be broken in just the way that they claim."""
 
 import numpy as np
+import pytest
 from qiskit import QuantumCircuit
 from qiskit_aer.primitives import SamplerV2
 
-from tests.experiments.broken import Biased, Dead, Stuck, Uncoupled
+from qiskit_contextuality import geometries
+from tests.experiments.broken import (
+    WITH_MEMORY,
+    Biased,
+    Dead,
+    Drifting,
+    Stuck,
+    Uncoupled,
+    questions_in,
+)
 
 
 def ones(sampler, circuit, shots=4000):
@@ -40,3 +50,21 @@ def test_the_others_ignore_the_circuit():
     np.testing.assert_allclose(ones(Dead(), circuit).mean(axis=0), 0.5, atol=0.04)
     biased = ones(Biased(ones=[0.1, 0.8]), circuit)
     np.testing.assert_allclose(biased.mean(axis=0), [0.1, 0.8, 0.1], atol=0.04)
+
+
+@pytest.mark.parametrize("make", [*WITH_MEMORY.values(), Drifting])
+@pytest.mark.parametrize(("name", "degree"), [("grid", 1), ("doily", 3)])
+def test_a_device_with_memory_is_classical_and_disturbs_nothing(make, name, degree):
+    """After any past, it fails just d of the contexts that could come next, and no repeat."""
+    geometry, past, failures = geometries.from_name(name), [2, 0, 7, 5, 2], 0
+    for question in range(3 * geometry.num_contexts):
+        metadata = {"questions": [*past, question]}
+        *_, asked = questions = questions_in(geometry, metadata)
+        width = sum(map(len, questions))
+        circuit = QuantumCircuit(1, width, metadata=metadata | {"flips": "0" * width})
+        values = ones(make(geometry, 1), circuit, shots=8)[:, -len(asked) :]
+        if question < geometry.num_contexts:
+            failures += values.sum(axis=1) % 2 != (geometry.signs[question] < 0)
+        else:
+            assert (values[:, 0] == values[:, -1]).all()
+    assert (failures == degree).all()

@@ -35,7 +35,6 @@ class ProviderCapabilities:
         max_shots: The most shots of a circuit.
         max_seconds: The QPU time after which a job is ended.
         measures_midway: Whether a qubit may be used again after it was measured, as far as known.
-        keeps_measured_state: Whether such a qubit is known to stay in the state that was read.
         isolates_midway: Whether a circuit that uses a measured qubit must be alone in its job.
         keeps_barriers: Whether no gates are merged across barriers, in circuits that measure only
             at their end.
@@ -47,7 +46,6 @@ class ProviderCapabilities:
     max_shots: int | None = None
     max_seconds: float | None = None
     measures_midway: bool = True
-    keeps_measured_state: bool = False
     isolates_midway: bool = False
     keeps_barriers: bool = True
     barrier_remedy: str = ""
@@ -66,7 +64,6 @@ def capabilities_of(backend: BackendV2 | None, run_options: dict[str, Any]) -> P
         in_process=in_process,
         max_shots=_max_shots_of(backend, kind),
         max_seconds=_IBM_JOB_SECONDS if is_ibm and not in_process else None,
-        keeps_measured_state=is_ibm or is_simulator(backend),
     )
     if is_from(backend, "qiskit_ionq") or (backend.name or "").lower().startswith("ionq"):
         return _at_ionq(common, backend, run_options)

@@ -16,9 +16,11 @@ from .._observables._geometry import check_contextual, observed_qubits
 from .._observables._layout import Layout, check_translation_options
 from ._analysis import ContextualityGameAnalysis
 from ._circuits import GameCircuits
+from ._metadata import GameSettings
 from ._planner import GamePlanner
 from ._rules import GAMES
 
+#: The most questions, chosen by hand. Each takes a circuit, and all are held in memory.
 MAX_QUESTIONS = 20_000
 
 
@@ -41,7 +43,7 @@ class ContextualityGameExperiment(SampledExperiment, analysis=ContextualityGameA
         shots: The shots of each question (1,024).
         max_shots: The most shots of all questions together. A game that needs more is refused.
         checkpoint: A file that keeps every job, from which an unfinished game resumes.
-        dynamical_decoupling: On by default on IBM hardware. A given sampler keeps its own setting.
+        dynamical_decoupling: Whether idle qubits get decoupling pulses. On by default at IBM.
 
     Raises:
         ValueError: If the geometry has no Pauli labels, is not contextual or is too large.
@@ -71,18 +73,24 @@ class ContextualityGameExperiment(SampledExperiment, analysis=ContextualityGameA
     ) -> None:
         if game not in tuple(GAMES):
             raise ValueError(f"game must be {' or '.join(map(repr, GAMES))}, not {game!r}.")
-        self._game, self._width = game, 2 * observed_qubits(checked_geometry(geometry))
-        if (size := GAMES[game].size(geometry)) > MAX_QUESTIONS:
-            fewer = GAMES["point_line"].size(geometry) <= MAX_QUESTIONS
+        self._game = game
+        self._width = 2 * observed_qubits(checked_geometry(geometry))
+        if (size := GAMES[game].num_questions(geometry)) > MAX_QUESTIONS:
+            remedy = "Play on a subgeometry."
+            if GAMES["point_line"].num_questions(geometry) <= MAX_QUESTIONS:
+                remedy = "Play the point–line game, or on a subgeometry."
             raise ValueError(
                 f"The game takes a circuit per question, at most {MAX_QUESTIONS:,}, and has "
-                f"{size:,} on this geometry. Play {'the point–line game, or ' * fewer}on a "
-                "subgeometry."
+                f"{size:,} on this geometry. {remedy}"
             )
         check_contextual(geometry)
-        options: dict[str, Any]
-        options = {"seed": seed, "shots": shots, "max_shots": max_shots, "checkpoint": checkpoint}
-        options["dynamical_decoupling"] = dynamical_decoupling
+        options = {
+            "seed": seed,
+            "shots": shots,
+            "max_shots": max_shots,
+            "checkpoint": checkpoint,
+            "dynamical_decoupling": dynamical_decoupling,
+        }
         super().__init__(geometry, physical_qubits, self._width, backend, options)
 
     def circuits(self) -> list[QuantumCircuit]:
@@ -97,7 +105,7 @@ class ContextualityGameExperiment(SampledExperiment, analysis=ContextualityGameA
 
     def _own_metadata(self) -> dict[str, Any]:
         bound = GAMES[self._game].bound(self.geometry)
-        return {"classical_bound": bound.as_metadata(), "settings": {"game": self._game}}
+        return {"classical_bound": bound.as_metadata(), "settings": GameSettings(game=self._game)}
 
     def _stored_metadata(self, runner: CircuitRunner | None) -> dict[str, Any]:
         dropped = runner is not None and not runner.capabilities.keeps_barriers

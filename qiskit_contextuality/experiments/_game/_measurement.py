@@ -1,6 +1,7 @@
 """One player's joint measurement of commuting observables, on that player's qubits alone."""
 
 from collections.abc import Sequence
+from enum import IntEnum
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
@@ -8,9 +9,16 @@ from qiskit.quantum_info import PauliList
 
 from ..._gf2 import bits_of, mask_of
 from ...synthesis._internal import Tree
+from ._metadata import Readout
 
-#: For each observable, the bits whose parity gives its value, and 1 if that is to be flipped.
-Readout = list[list[int]]
+
+class _Letter(IntEnum):
+    """A Pauli letter, as its X bit plus twice its Z bit."""
+
+    IDENTITY = 0
+    X = 1
+    Z = 2
+    Y = 3
 
 
 def joint_measurement(
@@ -27,7 +35,9 @@ def joint_measurement(
     paulis = PauliList(list(labels))
     if transposed:
         paulis = paulis.transpose()
-    circuit, left = QuantumCircuit(paulis.num_qubits), set(range(paulis.num_qubits))
+    circuit = QuantumCircuit(paulis.num_qubits)
+    # The qubits on which some observable may still have X or Y.
+    left = set(range(paulis.num_qubits))
     while left:
         step, done = _next_step(paulis, left, tree)
         paulis = paulis.evolve(step, frame="s")
@@ -49,18 +59,20 @@ def _next_step(
     paulis: PauliList, left: set[int], tree: Tree | None
 ) -> tuple[QuantumCircuit, set[int]]:
     """Return gates that leave only I and Z on some more qubits, and those qubits."""
-    # 0 to 3 stand for I, X, Z and Y.
     letters = paulis.x + 2 * paulis.z
     step = QuantumCircuit(paulis.num_qubits)
-    easy = {qubit for qubit in left if len(set(letters[:, qubit]) - {0}) <= 1}
+    # A qubit on which all observables have the same letter, or I, needs only a rotation.
+    uniform = {qubit for qubit in left if len(set(letters[:, qubit]) - {_Letter.IDENTITY}) <= 1}
     # Only the ends of the tree may go, so that the rest stays connected.
     ends = {q for q in left if tree is None or len(left.intersection(tree.neighbors[q])) <= 1}
-    if done := left if easy == left else easy & ends:
+    done = left if uniform == left else uniform & ends
+    if done:
         for qubit in sorted(done):
             _turn_to_z(step, letters[:, qubit].max(), qubit)
         return step, set(done)
 
     def gathering(row: int, end: int) -> list[tuple[int, int]]:
+        """Return the CX gates that collect one observable's parity on one qubit."""
         support = mask_of(qubit for qubit in left if letters[row, qubit])
         if tree is None:
             return [(qubit, end) for qubit in bits_of(support) if qubit != end]
@@ -79,7 +91,7 @@ def _next_step(
 
 
 def _turn_to_z(circuit: QuantumCircuit, letter: int, qubit: int) -> None:
-    if letter == 1:
+    if letter == _Letter.X:
         circuit.h(qubit)
-    elif letter == 3:
+    elif letter == _Letter.Y:
         circuit.sx(qubit)

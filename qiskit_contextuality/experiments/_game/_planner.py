@@ -10,12 +10,14 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.providers import Options
 
 from ..._execution._internal import CircuitRunner
+from ..._gf2 import bits_of
 from ...geometry import Geometry
 from ...transpiler._internal import Device
 from .._observables._geometry import observed_qubits
-from .._observables._layout import Layout, grown, members, shuffled_couplings
-from .._observables._planner import Outlook, QuestionPlanner
+from .._observables._layout import Layout, grown_tree, qubits_of, shuffled_couplings
+from .._observables._planner import ERRORS_FOR_A_SIGNAL, Prediction, QuestionPlanner, sample_of
 from ._circuits import GameCircuits
+from ._metadata import GameCircuitMetadata
 from ._rules import Game
 
 
@@ -34,13 +36,16 @@ class GamePlanner(QuestionPlanner[GameCircuits]):
         options: Options,
         shots: int,
     ) -> None:
-        super().__init__(game.size(geometry), device, runner, options, transpile_options, shots)
-        self._geometry, self._game, self._questions = geometry, game, game.questions(geometry)
-        self._pairs = observed_qubits(geometry)
-        if len(device.qubits) < 2 * self._pairs or next(self._layouts(), None) is None:
+        num_questions = game.num_questions(geometry)
+        super().__init__(num_questions, shots, device, runner, options, transpile_options)
+        self._geometry = geometry
+        self._game = game
+        self._questions = game.questions(geometry)
+        self._num_pairs = observed_qubits(geometry)
+        if len(device.qubits) < 2 * self._num_pairs or next(self._layouts(), None) is None:
             raise ValueError(
-                f"The game needs {2 * self._pairs} connected qubits, such as a line, that give "
-                f"each player {self._pairs}, and finds none among {len(device.qubits)}. Use a "
+                f"The game needs {2 * self._num_pairs} connected qubits, such as a line, that give "
+                f"each player {self._num_pairs}, and finds none among {len(device.qubits)}. Use a "
                 "larger backend, or other physical_qubits."
             )
         self._bound = game.bound(geometry)
@@ -59,31 +64,50 @@ class GamePlanner(QuestionPlanner[GameCircuits]):
             )
 
     def _layouts(self) -> Iterator[Layout]:
-        device, size = self._device, self._pairs
+        device = self._device
         if device.fully_connected:
-            yield Layout(device.allowed[: 2 * size], [])
+            yield Layout(device.allowed[: 2 * self._num_pairs], [])
             return
         for first, second in shuffled_couplings(device):
-            if comb := self._comb(first, second):
-                yield comb
-            alices = grown(device, first, size, [second])
-            if alices and (bobs := grown(device, second, size, members(alices))):
-                yield Layout.of(members(alices + bobs), [*alices, (first, second), *bobs])
+            if layout := self._with_adjacent_partners(first, second):
+                yield layout
+            if layout := self._joined_by_one_coupling(first, second):
+                yield layout
 
-    def _comb(self, first: int, second: int) -> Layout | None:
-        """Grow Alice's tree from a coupling, with each partner right beside her qubit."""
-        neighbors, mirrored = self._device.graph.neighbors, self._game.bob_gets_contexts
-        pairs, couplings, taken = [(first, second)], [(first, second)], {first, second}
-        for old_alice, old_bob in pairs:
-            for alice in neighbors[old_alice]:
-                free = [q for q in neighbors[alice] if q not in taken]
-                bobs = [q for q in free if not mirrored or q in neighbors[old_bob]]
-                if bobs and alice not in taken and len(pairs) < self._pairs:
-                    pairs.append(pair := (alice, bobs[0]))
-                    taken.update(pair)
-                    couplings += [pair, (old_alice, alice)] + [(old_bob, bobs[0])] * mirrored
-        qubits = [pair[player] for player in (0, 1) for pair in pairs]
-        return Layout.of(qubits, couplings) if len(pairs) == self._pairs else None
+    def _with_adjacent_partners(self, first: int, second: int) -> Layout | None:
+        """Grow Alice's tree from a coupling, with each of Bob's qubits next to its partner."""
+        neighbors = self._device.graph.neighbors
+        pairs = [(first, second)]
+        couplings = [(first, second)]
+        taken = {first, second}
+        # The list grows while it is walked, which makes this a breadth-first search.
+        for parent_alice, parent_bob in pairs:
+            for alice in neighbors[parent_alice]:
+                partners = [qubit for qubit in neighbors[alice] if qubit not in taken]
+                if self._game.bob_gets_contexts:
+                    partners = [qubit for qubit in partners if qubit in neighbors[parent_bob]]
+                if not partners or alice in taken or len(pairs) == self._num_pairs:
+                    continue
+                bob = partners[0]
+                pairs.append((alice, bob))
+                taken.update((alice, bob))
+                couplings += [(alice, bob), (parent_alice, alice)]
+                if self._game.bob_gets_contexts:
+                    couplings.append((parent_bob, bob))
+        if len(pairs) < self._num_pairs:
+            return None
+        alices, bobs = zip(*pairs, strict=True)
+        return Layout.of(alices + bobs, couplings)
+
+    def _joined_by_one_coupling(self, first: int, second: int) -> Layout | None:
+        """Grow a tree for each player from the two ends of a coupling."""
+        alices = grown_tree(self._device, first, self._num_pairs, avoid=[second])
+        if alices is None:
+            return None
+        bobs = grown_tree(self._device, second, self._num_pairs, avoid=qubits_of(alices))
+        if bobs is None:
+            return None
+        return Layout.of(qubits_of(alices + bobs), [*alices, (first, second), *bobs])
 
     def _circuits_on(self, layout: Layout, *, draft: bool = False) -> GameCircuits:
         return GameCircuits(
@@ -92,28 +116,33 @@ class GamePlanner(QuestionPlanner[GameCircuits]):
             layout,
             self._device,
             self._transpile_options,
-            level=not draft,
+            padded=not draft,
         )
 
     def _builder(self, circuits: GameCircuits, seed: int) -> Callable[[int], QuantumCircuit]:
         return circuits.circuit
 
-    def _numbers(self, metadata: dict[str, Any]) -> Sequence[int]:
+    def _circuit_numbers(self, metadata: GameCircuitMetadata) -> Sequence[int]:
         return [metadata["question"]]
 
-    def _sample(self, circuits: GameCircuits) -> list[QuantumCircuit]:
-        return [circuits.circuit(index) for index in self._some_of(range(self._size))]
+    def _layout_sample(self, circuits: GameCircuits) -> list[QuantumCircuit]:
+        return [circuits.circuit(index) for index in sample_of(range(self._num_circuits))]
 
-    def _decisive_bits(self, circuit: QuantumCircuit) -> int:
-        question = self._questions[circuit.metadata["question"]]
-        first, second = question.places(self._geometry)
-        return (
-            circuit.metadata["alice"][first][0] | circuit.metadata["bob"][second][0] << self._pairs
+    def _deciding_bits(self, metadata: GameCircuitMetadata) -> list[int]:
+        """Return the bits from which the players read the point that they must agree on."""
+        alice_place, bob_place = self._questions[metadata["question"]].places(self._geometry)
+        alice_mask, _ = metadata["alice"][alice_place]
+        bob_mask, _ = metadata["bob"][bob_place]
+        return [*bits_of(alice_mask), *bits_of(bob_mask << self._num_pairs)]
+
+    def _prediction(self) -> Prediction:
+        rate = fmean(
+            self._predicted_share(circuit, self._deciding_bits(circuit.metadata))
+            for circuit in self._layout_sample(self._best)
         )
-
-    def _outlook(self) -> Outlook:
-        sample = self._sample(self._best)
-        rate = (1 + fmean(self._correlation(c, self._decisive_bits(c)) for c in sample)) / 2
-        bound = float(self._bound.value or 0) if self._bound.can_be_beaten else math.nan
-        error = math.sqrt(rate * (1 - rate) / (self._size * self._repeats * self._shots))
-        return Outlook(rate, bound, rate - bound > 2.5 * error)
+        if self._bound.value is None or not self._bound.can_be_beaten:
+            return Prediction(rate, math.nan, signal_expected=False)
+        bound = float(self._bound.value)
+        shots = self._num_circuits * self._runs_a_circuit * self._shots
+        error = math.sqrt(rate * (1 - rate) / shots)
+        return Prediction(rate, bound, rate - bound > ERRORS_FOR_A_SIGNAL * error)

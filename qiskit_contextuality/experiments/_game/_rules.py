@@ -13,6 +13,7 @@ from ...classical._internal import best_line_line_strategy, line_line_questions
 from ...geometry import Geometry
 from ...geometry._internal import system_of
 from .._observables._geometry import degree_bound
+from ._metadata import StoredBound
 
 
 class Question(NamedTuple):
@@ -67,14 +68,16 @@ class Bound(NamedTuple):
         """Whether any win rate would be a violation."""
         return self.value is not None and self.value < 1
 
-    def as_metadata(self) -> dict[str, Any]:
+    def as_metadata(self) -> StoredBound:
         """Return the bound in plain JSON."""
-        return self._asdict() | {"value": None if self.value is None else str(self.value)}
+        value = None if self.value is None else str(self.value)
+        return {"value": value, "tight": self.tight, "note": self.note, "tables": self.tables}
 
     @classmethod
-    def from_metadata(cls, stored: dict[str, Any]) -> "Bound":
+    def from_metadata(cls, stored: StoredBound) -> "Bound":
         """Undo :meth:`as_metadata`."""
-        return cls(**stored)._replace(value=stored["value"] and Fraction(stored["value"]))
+        value = None if stored["value"] is None else Fraction(stored["value"])
+        return cls(value, stored["tight"], stored["note"], stored.get("tables"))
 
 
 class Game(NamedTuple):
@@ -83,7 +86,7 @@ class Game(NamedTuple):
     Attributes:
         title: Its name in a sentence.
         questions: Lists a geometry's questions.
-        questions_at: The number of questions about points that lie in so many contexts.
+        questions_at: The number of questions about a point that lies in so many contexts.
         bound: Gives a geometry's classical bound.
         bob_gets_contexts: Whether Bob's qubits need gates between them, as Alice's do.
     """
@@ -94,7 +97,7 @@ class Game(NamedTuple):
     bound: Callable[[Geometry], Bound]
     bob_gets_contexts: bool
 
-    def size(self, geometry: Geometry) -> int:
+    def num_questions(self, geometry: Geometry) -> int:
         """Count the questions without listing them."""
         return int(self.questions_at(np.bincount(system_of(geometry).points)).sum())
 
@@ -129,15 +132,23 @@ def _line_line_bound(geometry: Geometry) -> Bound:
     return Bound(best.value, True, "from a search of all pairs of tables", tables)
 
 
+def _line_line_questions(geometry: Geometry) -> list[Question]:
+    return [Question(*each) for each in line_line_questions(geometry)]
+
+
 GAMES = {
     "point_line": Game(
-        "point–line", _point_line_questions, lambda lines: lines, _point_line_bound, False
+        title="point–line",
+        questions=_point_line_questions,
+        questions_at=lambda lines: lines,
+        bound=_point_line_bound,
+        bob_gets_contexts=False,
     ),
     "line_line": Game(
-        "line–line",
-        lambda geometry: [Question(*each) for each in line_line_questions(geometry)],
-        lambda lines: lines * (lines - 1),
-        _line_line_bound,
-        True,
+        title="line–line",
+        questions=_line_line_questions,
+        questions_at=lambda lines: lines * (lines - 1),
+        bound=_line_line_bound,
+        bob_gets_contexts=True,
     ),
 }

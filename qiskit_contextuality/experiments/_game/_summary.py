@@ -2,23 +2,25 @@
 
 from fractions import Fraction
 
-from ..._reports import Results, Summary, measured, upper_bound, violation_report, with_error
+from ..._reports import Results, Summary, measured, upper_bound, with_error
 from ...geometry import Geometry
+from .._reporting._violation import violation_summary
 
 
 def game_summary(geometry: Geometry, results: Results) -> Summary:
     """Return the JSON fields, and the rows for a person."""
-    rate, bound = results["win_rate"], results["classical_bound"]
+    rate = results["win_rate"]
+    bound = results["classical_bound"]
     # The table of results turns a missing value into NaN.
     exact = bound["exact"] if isinstance(bound["exact"], str) else None
-    verdict, verdict_rows = violation_report(results["violation"])
+    violation_fields, violation_rows = violation_summary(results["violation"])
     fields = {
         "game": rate["game"],
         **with_error("win_rate", rate["value"]),
         "classical_bound": float(bound["value"]),
         "exact_bound": exact,
         "tight": bool(bound["tight"]),
-        **verdict,
+        **violation_fields,
         **{key: rate[key] for key in ("questions", "question_rates", "question_errors")},
     }
     rates = [each for each in rate["question_rates"] if each is not None]
@@ -32,5 +34,5 @@ def game_summary(geometry: Geometry, results: Results) -> Summary:
         ("Win rate", f"{measured(rate['value'])} (quantum value: 1)"),
         ("By question", f"{min(rates):.3f} to {max(rates):.3f} (see --json)"),
         ("Classical bound", statement),
-        *verdict_rows,
+        *violation_rows,
     ]

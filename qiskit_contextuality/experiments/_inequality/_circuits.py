@@ -23,11 +23,14 @@ from ...synthesis._internal import Tree
 from ...transpiler._internal import Device
 from .._observables._geometry import observed_qubits
 from .._observables._layout import Layout, Translator, move
-from ._questions import Questions
+from ._metadata import InequalityCircuitMetadata
+from ._sequences import Sequences
 
 
 class ContextCircuits:
-    """Gives each observable one fixed block, which copies its value to a pointer qubit.
+    """Gives each observable one fixed block of gates, which copies its value to a pointer qubit.
+
+    The *pointer* is an ancilla that starts in |0⟩, and that is read after each block.
 
     Blocks are compiled one by one and joined with barriers, so an observable is measured by the
     same gates in every context, and no optimisation can merge them.
@@ -40,7 +43,7 @@ class ContextCircuits:
             a measurement or a reset in mid-circuit.
         device: The device to compile for.
         options: Transpile options.
-        variants: Whether a faster kind of measurement or reset may be used.
+        fastest_readout: Whether a faster kind of measurement or reset may be used.
         chained: Whether the pointer goes on from its last value, without a reset.
     """
 
@@ -52,10 +55,12 @@ class ContextCircuits:
         device: Device | None = None,
         options: Mapping[str, Any] | None = None,
         *,
-        variants: bool = False,
+        fastest_readout: bool = False,
         chained: bool = False,
     ) -> None:
-        self._geometry, self.layout, self._chained = geometry, layout, chained
+        self.layout = layout
+        self._geometry = geometry
+        self._chained = chained
         self._tree = Tree(len(layout.qubits), layout.edges)
         self._translated = Translator(layout, device, options or {})
         self._pointer = size = observed_qubits(geometry)
@@ -71,12 +76,15 @@ class ContextCircuits:
             preparation.compose(initial_state, range(initial_state.num_qubits), inplace=True)
         self._preparation = self._translated(preparation)
         qubit = layout.qubits[self._pointer]
-        self._measure, self._reset = (
-            _fastest(plain, qubit, device) if device and variants else plain
-            for plain in (Measure(), Reset())
-        )
-        self._block, self._move = cache(self._new_block), cache(self._new_move)
-        self._negated_block, self._pauli = cache(self._new_negated_block), cache(self._new_pauli)
+        self._measure: Instruction = Measure()
+        self._reset: Instruction = Reset()
+        if device is not None and fastest_readout:
+            self._measure = _fastest(self._measure, qubit, device)
+            self._reset = _fastest(self._reset, qubit, device)
+        self._block = cache(self._new_block)
+        self._step = cache(self._new_step)
+        self._pauli = cache(self._new_pauli)
+        self._move = cache(self._new_move)
 
     def _routed(self, initial_state: QuantumCircuit) -> QuantumCircuit:
         """Route the preparation through the pointer, and note where each of its qubits ends."""
@@ -103,20 +111,26 @@ class ContextCircuits:
         # As in Qiskit, the last letter acts on qubit 0.
         return dict(zip(self._system, reversed(self._geometry.labels[point]), strict=True))
 
-    def _new_block(self, point: int) -> QuantumCircuit:
+    def _new_block(self, point: int, negated: bool) -> QuantumCircuit:
+        return self._negated_block(point) if negated else self._plain_block(point)
+
+    def _plain_block(self, point: int) -> QuantumCircuit:
+        """Turn each letter into Z, add the parity to the pointer, and undo all but that."""
         letters = self._letters(point)
         support = mask_of(wire for wire, letter in letters.items() if letter != "I")
-        gather, copy = QuantumCircuit(self._tree.size), QuantumCircuit(self._tree.size)
+        gather = QuantumCircuit(self._tree.size)
+        copy = QuantumCircuit(self._tree.size)
         for wire, letter in letters.items():
             if letter == "X":
                 gather.h(wire)
             elif letter == "Y":
                 gather.sx(wire)
         for control, target in self._tree.gather(support | 1 << self._pointer, self._pointer):
-            (copy if target == self._pointer else gather).cx(control, target)
+            part = copy if target == self._pointer else gather
+            part.cx(control, target)
         return self._translated(gather.compose(copy).compose(gather.inverse()))
 
-    def _new_negated_block(self, point: int) -> QuantumCircuit:
+    def _negated_block(self, point: int) -> QuantumCircuit:
         """Put a block between two Pauli gates that anticommute with its observable.
 
         A flip of the pointer itself would be undone even if no gate ever reached the pointer.
@@ -125,7 +139,7 @@ class ContextCircuits:
         # Z takes no time on most devices.
         letter = next(each for each in "XYZ" if each in wires)
         pauli = self._pauli(XGate if letter == "Z" else ZGate, wires[letter])
-        return pauli.compose(self._block(point)).compose(pauli)
+        return pauli.compose(self._block(point, False)).compose(pauli)
 
     def _new_pauli(self, gate: type[Instruction], wire: int) -> QuantumCircuit:
         circuit = QuantumCircuit(self._tree.size)
@@ -139,37 +153,54 @@ class ContextCircuits:
 
     def circuit(self, measured: Sequence[tuple[int, bool]]) -> QuantumCircuit:
         """Return the circuit that measures points, negated or not, the i-th into bit i."""
-        qubits = self.layout.qubits
+        metadata: InequalityCircuitMetadata = {"chained": True} if self._chained else {}
         circuit = QuantumCircuit(
             QuantumRegister(self._translated.width, "q"),
             ClassicalRegister(len(measured), "c"),
-            metadata={"chained": True} if self._chained else {},
+            metadata=metadata,
         )
         circuit.compose(self._preparation, inplace=True)
-        pointer = qubits[self._pointer]
-        stores = self._stores[len(self._stores) - len(measured) + 1 :]
-        for position, (point, negated) in enumerate(measured):
-            circuit.barrier(qubits)
-            if position and stores:
-                circuit.compose(self._move(stores[position - 1]), inplace=True)
-                circuit.barrier(qubits)
-            elif position and not self._chained:
-                circuit.append(self._reset, [pointer], copy=False)
-            block = self._negated_block(point) if negated else self._block(point)
-            circuit.compose(block, inplace=True, copy=False)
-            if not self._stores:
-                circuit.append(self._measure, [pointer], [position], copy=False)
         if self._stores:
-            circuit.barrier(qubits)
-            circuit.measure([*(qubits[wire] for wire in stores), pointer], circuit.clbits)
+            self._measure_through_stores(circuit, measured)
+            return circuit
+        for position, (point, negated) in enumerate(measured):
+            step = self._step(point, negated, reset=position > 0 and not self._chained)
+            circuit.compose(step, clbits=[position], inplace=True, copy=False)
         return circuit
 
+    def _new_step(self, point: int, negated: bool, *, reset: bool) -> QuantumCircuit:
+        """Return a barrier, any reset of the pointer, a block, and the pointer's measurement."""
+        pointer = self.layout.qubits[self._pointer]
+        step = QuantumCircuit(self._translated.width, 1)
+        step.barrier(self.layout.qubits)
+        if reset:
+            step.append(self._reset, [pointer])
+        step.compose(self._block(point, negated), inplace=True)
+        step.append(self._measure, [pointer], [0])
+        return step
+
+    def _measure_through_stores(
+        self, circuit: QuantumCircuit, measured: Sequence[tuple[int, bool]]
+    ) -> None:
+        """Move each value but the last from the pointer to a store, and read all at the end."""
+        qubits = self.layout.qubits
+        # A short question needs only the nearest stores.
+        stores = self._stores[len(self._stores) - (len(measured) - 1) :]
+        for position, (point, negated) in enumerate(measured):
+            circuit.barrier(qubits)
+            if position > 0:
+                circuit.compose(self._move(stores[position - 1]), inplace=True)
+                circuit.barrier(qubits)
+            circuit.compose(self._block(point, negated), inplace=True, copy=False)
+        circuit.barrier(qubits)
+        circuit.measure([qubits[wire] for wire in (*stores, self._pointer)], circuit.clbits)
+
     def of_sequence(
-        self, questions: Questions, index: int, sequence: list[int], variant: int
+        self, sequences: Sequences, index: int, sequence: list[int], variant: int
     ) -> QuantumCircuit:
         """Return the circuit of a sequence in one variant, with all that its decoding needs."""
-        circuit = self.circuit(questions.measured(sequence, variant))
-        circuit.metadata |= questions.metadata(index, sequence, variant)
+        circuit = self.circuit(sequences.questions.measured(sequence, variant))
+        circuit.metadata |= sequences.metadata(index, sequence, variant)
         return circuit
 
 
@@ -180,7 +211,8 @@ def star(qubits: list[int], pointer: int) -> Layout:
 
 def _fastest(plain: Instruction, qubit: int, device: Device) -> Instruction:
     """Return a measurement or reset, or a variant such as ``measure_2`` if that is shorter."""
-    target, place = device.target, (qubit,)
+    target = device.target
+    place = (qubit,)
     names = [
         name
         for name in sorted(target.operation_names)

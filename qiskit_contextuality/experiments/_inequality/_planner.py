@@ -11,104 +11,128 @@ from qiskit.providers import Options
 from ..._execution._internal import CircuitRunner
 from ...transpiler._internal import Device
 from .._observables._geometry import degree_bound, observed_qubits
-from .._observables._layout import Layout, grown, members, shuffled_couplings
-from .._observables._planner import Outlook, QuestionPlanner
-from .._reporting._scores import shots_against_luck
+from .._observables._layout import Layout, grown_tree, qubits_of, shuffled_couplings
+from .._observables._planner import ERRORS_FOR_A_SIGNAL, Prediction, QuestionPlanner, sample_of
 from ._circuits import ContextCircuits, star
-from ._questions import Questions, sequence_of
+from ._metadata import InequalityCircuitMetadata, sequence_number
+from ._sequences import PermutedStreams, Sequences
+from ._stream_scores import slots_needed
+from ._tally import NO_RESETS, PREDICTABLE_ORDER
 
+# The most qubits, stores included, that a state-vector simulation gets: 16 MB a state.
 _MAX_SIMULATED_WIDTH_WITH_STORES = 20
+# About so many slots are compiled to estimate a stream's duration and fidelity, chosen by hand.
+_SAMPLED_SLOTS = 60
 
 
 class InequalityPlanner(QuestionPlanner[ContextCircuits]):
-    """Runs every sequence of questions, in every variant of the flips."""
+    """Runs every sequence of questions, in every variant.
+
+    Attributes:
+        objection: The reason for which the run can earn no verdict, if there is one.
+    """
 
     noun = "context"
 
     def __init__(
         self,
-        questions: Questions,
+        sequences: Sequences,
         initial_state: QuantumCircuit | None,
         transpile_options: Mapping[str, Any],
         device: Device,
         runner: CircuitRunner,
         options: Options,
-        shots: int,
     ) -> None:
-        self._questions, self._geometry = questions, questions.geometry
-        self._num_sequences, variants = questions.num_sequences(shots), len(questions.flips)
+        self._sequences = sequences
+        self._questions = questions = sequences.questions
+        self._geometry = questions.geometry
+        self._initial_state = initial_state
         readout = sum(device.duration(name, (device.allowed[0],)) for name in ("measure", "reset"))
         super().__init__(
-            self._num_sequences * variants,
+            sequences.count * questions.num_variants,
+            sequences.shots,
             device,
             runner,
             options,
             transpile_options,
-            questions.shots_a_circuit(shots, self._num_sequences),
-            group=variants,
-            duration=2 * readout * questions.longest * questions.stream,
+            group_size=questions.num_variants,
+            # The gates of an observable are taken to last no longer than its readout.
+            longest_duration=2 * readout * questions.longest * sequences.length,
         )
-        self._initial_state, self._system = initial_state, observed_qubits(self._geometry)
-        self._stores = self._num_stores()
-        self._width = self._system + 1 + self._stores
-        # An ion that is read as bright leaves the qubit's two states, and needs its reset.
-        must_reset = "reset" in device.target and not runner.capabilities.keeps_measured_state
-        self._chained = questions.stream > 1 and not must_reset
-        if self._stores and not runner.capabilities.keeps_barriers:
-            raise ValueError(
-                f"{runner.backend.name} leaves barriers out, so its compiler could merge the "
-                "measurements of a context into one, which gives χ = L on any device. "
-                f"{runner.capabilities.barrier_remedy}"
-            )
-        if len(device.qubits) < self._width or next(self._layouts(), None) is None:
-            fresh = (
-                f" With no reset, {self._stores} of them must hang on the pointer, apart from the "
-                "rest."
-            )
-            raise ValueError(
-                f"The test needs {self._width} connected qubits, and has {len(device.qubits)}."
-                f"{fresh if self._stores else ''} Use a larger backend, or more physical_qubits."
-            )
+        self._num_observed = observed_qubits(self._geometry)
+        self._num_stores = self._stores_needed()
+        self._width = self._num_observed + 1 + self._num_stores
+        self._chained = sequences.length > 1 and "reset" not in device.target
+        self.objection = None
+        if isinstance(sequences, PermutedStreams):
+            self.objection = PREDICTABLE_ORDER
+        elif self._chained:
+            self.objection = NO_RESETS
+        self._check_device()
 
-    def _num_stores(self) -> int:
+    def _stores_needed(self) -> int:
         """Return how many qubits hold values until the end, or 0 if the pointer is reused."""
-        runner, stores = self._runner, self._questions.longest - 1
-        exact = runner.is_statevector_sampler
-        only_at_the_end = exact or not runner.capabilities.measures_midway
-        if self._questions.stream > 1:
-            if only_at_the_end:
+        runner = self._runner
+        measures_midway = runner.capabilities.measures_midway and not runner.is_statevector_sampler
+        if self._sequences.length > 1:
+            if not measures_midway:
+                name = (
+                    "StatevectorSampler" if runner.is_statevector_sampler else runner.backend.name
+                )
                 raise ValueError(
-                    "A stream measures in mid-circuit, which "
-                    f"{'StatevectorSampler' if exact else runner.backend.name} cannot. Use "
-                    "stream=1, or another backend."
+                    f"A stream measures in mid-circuit, which {name} cannot. Use stream=1, or "
+                    "another backend."
                 )
             return 0
-        widest = self._system + 1 + stores
-        if exact and widest > _MAX_SIMULATED_WIDTH_WITH_STORES:
+        num_stores = self._questions.longest - 1
+        width = self._num_observed + 1 + num_stores
+        if runner.is_statevector_sampler and width > _MAX_SIMULATED_WIDTH_WITH_STORES:
             raise ValueError(
-                f"StatevectorSampler cannot reset the pointer, and fresh ones make {widest} "
+                f"StatevectorSampler cannot reset the pointer, and fresh ones make {width} "
                 f"qubits, of which it may get {_MAX_SIMULATED_WIDTH_WITH_STORES}. Use AerSimulator."
             )
-        # A sampler without a backend may not measure in mid-circuit.
+        if not measures_midway or "reset" not in self._device.target:
+            return num_stores
+        # A sampler without a backend may not measure in mid-circuit, so it gets stores if they fit.
         room = min(len(self._device.qubits), _MAX_SIMULATED_WIDTH_WITH_STORES)
-        unknown = runner.backend is None and widest <= room
-        return stores if only_at_the_end or unknown or "reset" not in self._device.target else 0
+        return num_stores if runner.backend is None and width <= room else 0
+
+    def _check_device(self) -> None:
+        capabilities = self._runner.capabilities
+        if self._num_stores and not capabilities.keeps_barriers:
+            raise ValueError(
+                f"{self._runner.backend.name} leaves barriers out, so its compiler could merge the "
+                "measurements of a context into one, which gives χ = L on any device. "
+                f"{capabilities.barrier_remedy}"
+            )
+        available = len(self._device.qubits)
+        if available < self._width or next(self._layouts(), None) is None:
+            problem = f"The test needs {self._width} connected qubits, and has {available}."
+            if self._num_stores:
+                problem += (
+                    f" With no reset, {self._num_stores} of them must hang on the pointer, apart "
+                    "from the rest."
+                )
+            raise ValueError(f"{problem} Use a larger backend, or more physical_qubits.")
 
     def _layouts(self) -> Iterator[Layout]:
         device = self._device
         if device.fully_connected:
-            yield star(device.allowed[: self._width], self._system)
+            yield star(device.allowed[: self._width], pointer=self._num_observed)
             return
         for pointer, neighbor in shuffled_couplings(device):
-            stores = grown(device, neighbor, self._stores, [pointer]) if self._stores else []
-            if stores is None:
-                continue
+            stores = []
+            if self._num_stores:
+                tree = grown_tree(device, neighbor, self._num_stores, avoid=[pointer])
+                if tree is None:
+                    continue
+                stores = tree
+            link = [(pointer, neighbor)] if stores else []
             # Leaving a neighbour out gives shapes with the pointer at an end.
-            for avoid in (members(stores), [neighbor, *members(stores)]):
-                if system := grown(device, pointer, self._system + 1, avoid):
-                    qubits = [*members(system)[1:], pointer, *members(stores)]
-                    link = [(pointer, neighbor)] if stores else []
-                    yield Layout.of(qubits, system + link + stores)
+            for avoid in (qubits_of(stores), [neighbor, *qubits_of(stores)]):
+                if observed := grown_tree(device, pointer, self._num_observed + 1, avoid):
+                    qubits = [*qubits_of(observed)[1:], pointer, *qubits_of(stores)]
+                    yield Layout.of(qubits, [*observed, *link, *stores])
 
     def _circuits_on(self, layout: Layout, *, draft: bool = False) -> ContextCircuits:
         return ContextCircuits(
@@ -117,62 +141,74 @@ class InequalityPlanner(QuestionPlanner[ContextCircuits]):
             layout,
             self._device,
             self._transpile_options,
-            variants=self._runner.runs_measurement_variants,
+            fastest_readout=self._runner.runs_measurement_variants,
             chained=self._chained,
         )
 
     def _builder(self, circuits: ContextCircuits, seed: int) -> Callable[[int], QuantumCircuit]:
-        sequences = self._questions.sequences(self._num_sequences, seed)
+        drawn = self._sequences.draw(seed)
 
         def build(number: int) -> QuantumCircuit:
-            index, variant = divmod(number, self._group)
-            return circuits.of_sequence(self._questions, index, sequences[index], variant)
+            index, variant = divmod(number, self._group_size)
+            return circuits.of_sequence(self._sequences, index, drawn[index], variant)
 
         return build
 
-    def _numbers(self, metadata: dict[str, Any]) -> Sequence[int]:
-        first = sequence_of(metadata)[0] * self._group
+    def _circuit_numbers(self, metadata: InequalityCircuitMetadata) -> Sequence[int]:
+        first = sequence_number(metadata) * self._group_size
         # A context that an earlier release measured without flips is not paid for again.
         if "variant" not in metadata:
-            return range(first, first + self._group)
+            return range(first, first + self._group_size)
         return [first + metadata["variant"]]
 
-    def _alone(self, circuits: ContextCircuits, questions: range) -> list[QuantumCircuit]:
-        chosen = self._some_of(questions)
-        return [circuits.circuit(self._questions.measured([each], 0)) for each in chosen]
+    def _single_questions(self, circuits: ContextCircuits, group: range) -> list[QuantumCircuit]:
+        return [circuits.circuit(self._questions.measured([each], 0)) for each in sample_of(group)]
 
-    def _sample(self, circuits: ContextCircuits) -> list[QuantumCircuit]:
-        return self._alone(circuits, range(self._geometry.num_contexts))
+    def _layout_sample(self, circuits: ContextCircuits) -> list[QuantumCircuit]:
+        return self._single_questions(circuits, self._questions.contexts)
 
-    def _representatives(self) -> list[QuantumCircuit]:
-        numbers = self._some_of(range(self._size))
-        return list(map(self._builder(self._best, 0), numbers[: 1 + 60 // self._questions.stream]))
+    def _typical_circuits(self) -> list[QuantumCircuit]:
+        enough = 1 + _SAMPLED_SLOTS // self._sequences.length
+        build = self._builder(self._best, 0)
+        return [build(number) for number in sample_of(range(self._num_circuits))[:enough]]
 
-    def _mean_correlation(self, questions: range, *, probes: bool) -> float:
-        def decisive(circuit: QuantumCircuit) -> int:
-            every = (1 << circuit.num_clbits) - 1
-            ends = 1 | 1 << circuit.num_clbits - 1
-            # A chained value is the sum of two readouts, so those within a context cancel.
+    def _mean_share(self, group: range) -> float:
+        """Predict the mean share of good answers of the contexts, or of the repeats."""
+        are_contexts = group == self._questions.contexts
+        shares = []
+        for circuit in self._single_questions(self._best, group):
+            bits: Sequence[int] = range(circuit.num_clbits)
             if self._chained:
-                return every & 0b1111 if probes else ends
-            return ends if probes else every
+                # Each value is the XOR of two readouts. In a context's product all but two cancel.
+                bits = bits[: 2 if are_contexts else 4]
+            elif not are_contexts:
+                bits = [bits[0], bits[-1]]
+            shares.append(self._predicted_share(circuit, bits))
+        return fmean(shares)
 
-        circuits = self._alone(self._best, questions)
-        return fmean(self._correlation(each, decisive(each)) for each in circuits)
+    def _prediction(self) -> Prediction:
+        questions = self._questions
+        num_contexts = len(questions.contexts)
+        degree = degree_bound(self._geometry)[0]
+        shots = self._num_circuits * self._runs_a_circuit * self._shots
+        answers_a_question = shots * self._sequences.length / len(questions)
 
-    def _outlook(self) -> Outlook:
-        size, asked = self._geometry.num_contexts, len(self._questions)
-        shots = self._size * self._repeats * self._shots
-        each = shots * self._questions.stream / asked
-        correlation = self._mean_correlation(range(size), probes=False)
-        chi, bound = size * correlation, size - 2 * degree_bound(self._geometry)[0]
-        variance, correction = size * (1 - correlation**2) / each, 0.0
-        if probes := range(size, asked):
-            agreement = self._mean_correlation(probes, probes=True)
-            correction = len(probes) * (1 - agreement)
-            variance += len(probes) * (1 - agreement**2) / each
-        expected = chi - bound - correction > 2.5 * math.sqrt(variance)
-        if self._questions.stream > 1:
-            good, needed = asked - (size - chi + correction) / 2, asked - (size - bound) / 2
-            expected = expected and shots > shots_against_luck(good, needed)
-        return Outlook(chi, bound + correction if probes else bound, expected)
+        share = self._mean_share(questions.contexts)
+        chi = num_contexts * (2 * share - 1)
+        bound: float = num_contexts - 2 * degree
+        # These are of the sum of all shares, whose classical bound is len(questions) − degree.
+        total = num_contexts * share
+        variance = num_contexts * share * (1 - share) / answers_a_question
+        if num_repeats := len(questions.repeats):
+            agreement = self._mean_share(questions.repeats)
+            bound += 2 * num_repeats * (1 - agreement)
+            total += num_repeats * agreement
+            variance += num_repeats * agreement * (1 - agreement) / answers_a_question
+        if self.objection:
+            return Prediction(chi, math.nan, signal_expected=False)
+        total_bound = len(questions) - degree
+        expected = total - total_bound > ERRORS_FOR_A_SIGNAL * math.sqrt(variance)
+        if self._sequences.length > 1:
+            slots = self._sequences.count * self._sequences.length
+            expected = expected and slots > slots_needed(total, total_bound)
+        return Prediction(chi, bound, expected)

@@ -7,6 +7,7 @@ from ...classical import solve_degree
 from ...geometry import Geometry
 from ...geometry._internal import system_of
 
+# How long an experiment waits for the classical solver, in seconds, chosen by hand.
 _SOLVER_SECONDS = 5
 
 

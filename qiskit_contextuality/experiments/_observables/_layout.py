@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
-from itertools import islice, pairwise
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 from qiskit import generate_preset_pass_manager, transpile
@@ -12,8 +12,11 @@ from qiskit.transpiler import CouplingMap
 
 from ...transpiler._internal import Device, restricted_target
 
-#: A tree of qubits, as (parent, qubit) pairs. Each parent comes before its children.
-Region = list[tuple[int | None, int]]
+#: A tree of qubits, as (parent, qubit) pairs. The root has no parent, and comes first.
+QubitTree = list[tuple[int | None, int]]
+
+# The most couplings from which layouts are grown, chosen by hand.
+_MOST_COUPLINGS = 2000
 
 # Blocks are translated where they stand. The others would move qubits or change the device.
 _TRANSLATION_OPTIONS = (
@@ -30,8 +33,15 @@ _TRANSLATION_OPTIONS = (
 )
 
 
+class StoredLayout(TypedDict):
+    """A :class:`Layout` in a run's metadata."""
+
+    qubits: list[int]
+    edges: Sequence[Sequence[int]]
+
+
 class Layout(NamedTuple):
-    """The qubit of each wire, and the pairs of wires that gates may join."""
+    """The device's qubit for each wire of a circuit, and the pairs of wires that gates may join."""
 
     qubits: list[int]
     edges: list[tuple[int, int]]
@@ -42,6 +52,15 @@ class Layout(NamedTuple):
         edges = [(qubits.index(a), qubits.index(b)) for a, b in couplings if a is not None]
         return cls(list(qubits), edges)
 
+    @classmethod
+    def from_metadata(cls, stored: StoredLayout) -> "Layout":
+        """Undo :meth:`as_metadata`."""
+        return cls(stored["qubits"], [(a, b) for a, b in stored["edges"]])
+
+    def as_metadata(self) -> StoredLayout:
+        """Return the layout in plain JSON."""
+        return {"qubits": self.qubits, "edges": self.edges}
+
     @property
     def couplings(self) -> list[tuple[int, int]]:
         """The edges, as pairs of qubits."""
@@ -49,32 +68,35 @@ class Layout(NamedTuple):
 
     def fits(self, device: Device) -> bool:
         """Say whether a device offers all these qubits and couplings."""
-        return set(self.qubits) <= set(device.qubits) and (
-            set(self.couplings) <= device.couplings.keys()
-        )
+        has_qubits = set(self.qubits) <= set(device.qubits)
+        return has_qubits and set(self.couplings) <= device.couplings.keys()
 
 
-def shuffled_couplings(device: Device, most: int = 2000) -> Iterable[tuple[int, int]]:
+def shuffled_couplings(device: Device) -> list[tuple[int, int]]:
     """Return the device's couplings in both directions, in an order that is always the same."""
     pairs = sorted(pair for pair in device.couplings if device.graph.neighbors[pair[0]])
-    return (pairs[i] for i in islice(np.random.default_rng(0).permutation(len(pairs)), most))
+    order = np.random.default_rng(0).permutation(len(pairs))
+    return [pairs[index] for index in order[:_MOST_COUPLINGS]]
 
 
-def grown(device: Device, root: int, size: int, avoid: Collection[int]) -> Region | None:
+def grown_tree(device: Device, root: int, size: int, avoid: Collection[int]) -> QubitTree | None:
     """Return a compact tree from ``root``, or ``None`` if too few qubits can be reached."""
-    graph, barred = device.graph, np.zeros(device.graph.size)
-    barred[list(avoid)] = np.inf
-    for qubits in graph.grown([[root]], size, barred):
-        return [
-            (next((up for up in qubits[:i] if q in graph.neighbors[up]), None), q)
-            for i, q in enumerate(qubits)
-        ]
-    return None
+    graph = device.graph
+    penalties = np.zeros(graph.size)
+    penalties[list(avoid)] = np.inf
+    qubits = next(iter(graph.grown([[root]], size, penalties)), None)
+    if qubits is None:
+        return None
+    tree: QubitTree = []
+    for place, qubit in enumerate(qubits):
+        parents = (earlier for earlier in qubits[:place] if qubit in graph.neighbors[earlier])
+        tree.append((next(parents, None), qubit))
+    return tree
 
 
-def members(region: Region) -> list[int]:
-    """List the qubits of a region."""
-    return [qubit for _, qubit in region]
+def qubits_of(tree: QubitTree) -> list[int]:
+    """List the qubits of a tree."""
+    return [qubit for _, qubit in tree]
 
 
 def move(circuit: QuantumCircuit, route: Sequence[int]) -> None:
@@ -105,7 +127,8 @@ class Translator:
     """
 
     def __init__(self, layout: Layout, device: Device | None, options: Mapping[str, Any]) -> None:
-        self._layout, self._device = layout, device
+        self._layout = layout
+        self._device = device
         # A simulator may allocate every qubit of a circuit, used or not.
         self.width = max(layout.qubits) + 1
         if device is not None:
@@ -146,6 +169,8 @@ class Translator:
 
 @cache
 def _cx_from(name: str, backwards: bool) -> QuantumCircuit:
-    circuit, coupling = QuantumCircuit(2), CouplingMap([(1, 0) if backwards else (0, 1)])
+    """Return a CX made of a gate that the device has in one direction only."""
+    coupling = CouplingMap([(1, 0) if backwards else (0, 1)])
+    circuit = QuantumCircuit(2)
     circuit.cx(0, 1)
     return transpile(circuit, basis_gates=["u", name], coupling_map=coupling, optimization_level=0)

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from statistics import fmean
@@ -18,38 +18,51 @@ from ...transpiler._internal import Device, Usage, active_qubits
 from .._estimate import Estimate, warn_if_slow, warn_without_signal
 from ._layout import Layout
 
-_SHAPES, _SAMPLED_QUESTIONS = 8, 12
+#: A dry run expects a signal from so many standard errors on. It is half of what a verdict needs,
+#: chosen by hand, since a prediction from calibration data is rough.
+ERRORS_FOR_A_SIGNAL = 2.5
+# The layouts that are listed in search of different shapes, chosen by hand.
+_LISTED_LAYOUTS = 160
+# The shapes that are compiled and compared, chosen by hand.
+_COMPARED_SHAPES = 8
+# The questions by which a shape is judged, chosen by hand.
+_SAMPLED_QUESTIONS = 12
 
 
-class Placed(Protocol):
+class CircuitsOnLayout(Protocol):
     """An experiment's circuits on one layout."""
 
     layout: Layout
 
 
-Circuits = TypeVar("Circuits", bound=Placed)
+Circuits = TypeVar("Circuits", bound=CircuitsOnLayout)
 
 
-class Outlook(NamedTuple):
+class Prediction(NamedTuple):
     """A predicted score, the bound that it must beat, and whether the shots will show that."""
 
-    predicted: float
+    score: float
     bound: float
     signal_expected: bool
+
+
+def sample_of(numbers: range) -> list[int]:
+    """Return a few of the numbers, always the same ones."""
+    return np.random.default_rng(0).permutation(numbers)[:_SAMPLED_QUESTIONS].tolist()
 
 
 class QuestionPlanner(ABC, Generic[Circuits]):
     """Runs every circuit equally often, in a seeded random order, on the best qubits.
 
     Args:
-        size: The number of circuits.
+        num_circuits: The number of different circuits.
+        shots: The shots of each.
         device: The device.
         runner: Where the circuits go.
         options: The experiment options.
         transpile_options: The transpile options.
-        shots: The shots of each circuit.
-        group: How many circuits in a row belong together, and run one after another.
-        duration: The seconds that no circuit is likely to exceed, if they are long.
+        group_size: How many circuits in a row belong together, and run one after another.
+        longest_duration: The seconds that no circuit is likely to exceed, if they are long.
     """
 
     #: What a question is called in messages.
@@ -57,15 +70,15 @@ class QuestionPlanner(ABC, Generic[Circuits]):
 
     def __init__(
         self,
-        size: int,
+        num_circuits: int,
+        shots: int,
         device: Device,
         runner: CircuitRunner,
         options: Options,
         transpile_options: Mapping[str, Any],
-        shots: int,
         *,
-        group: int = 1,
-        duration: float = 0.0,
+        group_size: int = 1,
+        longest_duration: float = 0.0,
     ) -> None:
         if runner.is_level_sampler:
             raise ValueError(
@@ -76,22 +89,26 @@ class QuestionPlanner(ABC, Generic[Circuits]):
                 "The runtime sampler's twirling would regroup the gates that this test must keep "
                 "apart. Turn it off, or pass twirling=False to run."
             )
-        self._size, self._group, self._device, self._runner = size, group, device, runner
+        self._num_circuits = num_circuits
+        self._group_size = group_size
+        self._device = device
+        self._runner = runner
         self._transpile_options = dict(transpile_options)
-        if plugin := runner.translation_plugin:
-            self._transpile_options["translation_method"] = (
-                transpile_options.get("translation_method") or plugin
-            )
-        self._max_shots = options.max_shots or math.inf
-        self._repeats = -(-shots // runner.max_shots_for(duration))
-        self._shots = shots // self._repeats
-        self._total = size * self._repeats * runner.billed_shots(self._shots)
+        if runner.translation_plugin and not transpile_options.get("translation_method"):
+            self._transpile_options["translation_method"] = runner.translation_plugin
+
+        # A circuit with more shots than the backend takes at once is submitted several times.
+        self._runs_a_circuit = math.ceil(shots / runner.max_shots_for(longest_duration))
+        self._shots = shots // self._runs_a_circuit
+        self._total_shots = num_circuits * self._runs_a_circuit * runner.billed_shots(self._shots)
+        # This refuses limits under which no job holds a circuit.
         runner.circuits_per_job(self._shots, 1)
-        check_round(size * self._repeats, self._total)
-        if self._total > self._max_shots:
+        check_round(num_circuits * self._runs_a_circuit, self._total_shots)
+        self._max_shots = options.max_shots or math.inf
+        if self._total_shots > self._max_shots:
             raise ValueError(
-                f"The test takes {self._total:,} shots, and max_shots is {self._max_shots:,}. "
-                f"Lower shots, which counts per {self.noun}."
+                f"The test takes {self._total_shots:,} shots, and max_shots is "
+                f"{self._max_shots:,}. Lower shots, which counts per {self.noun}."
             )
 
     @abstractmethod
@@ -107,20 +124,20 @@ class QuestionPlanner(ABC, Generic[Circuits]):
         """Return the function that gives a run's circuits by their numbers."""
 
     @abstractmethod
-    def _numbers(self, metadata: dict[str, Any]) -> Sequence[int]:
+    def _circuit_numbers(self, metadata: Any) -> Sequence[int]:
         """Return the numbers of the circuits that a finished one stands for."""
 
     @abstractmethod
-    def _sample(self, circuits: Circuits) -> list[QuantumCircuit]:
+    def _layout_sample(self, circuits: Circuits) -> list[QuantumCircuit]:
         """Return circuits of a few single questions, by which layouts are compared."""
 
     @abstractmethod
-    def _outlook(self) -> Outlook:
+    def _prediction(self) -> Prediction:
         """Predict the score on the best layout."""
 
-    @staticmethod
-    def _some_of(questions: range) -> list[int]:
-        return np.random.default_rng(0).permutation(questions)[:_SAMPLED_QUESTIONS].tolist()
+    def _typical_circuits(self) -> list[QuantumCircuit]:
+        """Return circuits whose mean duration and fidelity are like those of a run."""
+        return self._layout_sample(self._best)
 
     def _usage(self, circuits: list[QuantumCircuit]) -> Usage:
         usage = Usage()
@@ -128,42 +145,47 @@ class QuestionPlanner(ABC, Generic[Circuits]):
             usage.add(circuit, self._device)
         return usage
 
-    def _correlation(self, circuit: QuantumCircuit, decisive: int) -> float:
-        """Return a question's share of good shots less that of bad ones.
+    def _predicted_share(self, circuit: QuantumCircuit, deciding_bits: Collection[int]) -> float:
+        """Predict the share of good answers to a question whose answer is a parity of some bits.
 
-        A faulty gate is taken to make a shot random. A misread bit flips it if it is in the mask
-        ``decisive``, and else does nothing.
+        A faulty gate is taken to make the answer random. A misread bit reverses the answer if it
+        is one of the deciding bits, and otherwise does nothing.
         """
+        # The loss, −ln(fidelity), counts each readout once, as if a misreading gave a random
+        # answer. A reversal costs twice that, and a harmless misreading nothing.
         loss = self._usage([circuit]).loss(self._device)
         for each in circuit.data:
             if each.clbits:
-                misread = self._device.loss(each.name, (circuit.find_bit(each.qubits[0]).index,))
-                flips = decisive >> circuit.find_bit(each.clbits[0]).index & 1
-                loss += misread if flips else -misread
-        return math.exp(-loss)
+                qubit = circuit.find_bit(each.qubits[0]).index
+                readout_loss = self._device.loss(each.name, (qubit,))
+                decides = circuit.find_bit(each.clbits[0]).index in deciding_bits
+                loss += readout_loss if decides else -readout_loss
+        return (1 + math.exp(-loss)) / 2
 
     @cached_property
     def _best(self) -> Circuits:
-        """The circuits on the layout that loses the least."""
+        """The circuits on the layout with the least calibrated error."""
         if self._device.fully_connected:
             return self._circuits_on(next(self._layouts()))
-        shapes = {frozenset(each.edges): each for each in islice(self._layouts(), 20 * _SHAPES)}
-        finalists = []
-        for layout in islice(shapes.values(), _SHAPES):
-            usage = self._usage(self._sample(self._circuits_on(layout, draft=True)))
-            moves, _ = usage.best_placement(self._device, layout.couplings)
+        shapes = {frozenset(each.edges): each for each in islice(self._layouts(), _LISTED_LAYOUTS)}
+        candidates = []
+        for layout in islice(shapes.values(), _COMPARED_SHAPES):
+            moves, _ = self._draft_usage(layout).best_placement(self._device, layout.couplings)
             placed = layout._replace(qubits=[moves[qubit] for qubit in layout.qubits])
-            usage = self._usage(self._sample(self._circuits_on(placed, draft=True)))
-            finalists.append((usage.loss(self._device), placed))
-        return self._circuits_on(min(finalists)[1])
+            candidates.append((self._draft_usage(placed).loss(self._device), placed))
+        _, best = min(candidates)
+        return self._circuits_on(best)
+
+    def _draft_usage(self, layout: Layout) -> Usage:
+        return self._usage(self._layout_sample(self._circuits_on(layout, draft=True)))
 
     def _circuits_for(self, state: RunState) -> Circuits:
         """Keep a resumed run on its qubits: the bound is for one set of measurements, not a mix."""
         stored = state.metadata.get("layout")
         if not (state.data and stored):
-            state.metadata["layout"] = self._best.layout._asdict()
+            state.metadata["layout"] = self._best.layout.as_metadata()
             return self._best
-        layout = Layout(stored["qubits"], [(a, b) for a, b in stored["edges"]])
+        layout = Layout.from_metadata(stored)
         if not layout.fits(self._device):
             raise ValueError(
                 f"The run began on qubits {layout.qubits}, which can no longer all be used. Resume "
@@ -171,29 +193,33 @@ class QuestionPlanner(ABC, Generic[Circuits]):
             )
         return self._circuits_on(layout)
 
-    def _missing(self, state: RunState) -> list[list[int]]:
+    def _missing_groups(self, state: RunState) -> list[list[int]]:
         """Return the numbers of the circuits that are still to run, in their groups."""
         runs: Counter[int] = Counter()
         shots: Counter[int] = Counter()
-        for datum in state.data:
-            runs.update(numbers := self._numbers(datum["metadata"]))
-            shots.update(dict.fromkeys(numbers, datum["shots"] // len(numbers)))
+        for result in state.data:
+            numbers = self._circuit_numbers(result["metadata"])
+            for number in numbers:
+                runs[number] += 1
+                shots[number] += result["shots"] // len(numbers)
         # A limit may have changed since, and with it the number of runs that the shots take.
-        left = [
-            self._repeats - max(runs[number], round(shots[number] / self._shots))
-            for number in range(self._size)
+        runs_left = [
+            self._runs_a_circuit - max(runs[number], round(shots[number] / self._shots))
+            for number in range(self._num_circuits)
         ]
-        return [
-            [number for number in range(start, start + self._group) if left[number] > repeat]
-            for start in range(0, self._size, self._group)
-            for repeat in range(max(left[start : start + self._group]))
-        ]
+        missing = []
+        for start in range(0, self._num_circuits, self._group_size):
+            group = range(start, start + self._group_size)
+            for run in range(max(runs_left[number] for number in group)):
+                missing.append([number for number in group if runs_left[number] > run])
+        return missing
 
     def next_batch(self, state: RunState) -> Batch | str:
-        """Return the circuits that are still missing."""
-        if not (missing := self._missing(state)):
+        """Return the circuits that are still missing, or the reason to stop."""
+        groups = self._missing_groups(state)
+        if not groups:
             return f"all {self.noun}s measured"
-        cost = sum(map(len, missing)) * self._runner.billed_shots(self._shots)
+        cost = sum(map(len, groups)) * self._runner.billed_shots(self._shots)
         if state.shots_submitted + cost > self._max_shots:
             return "max_shots"
         if not state.data:
@@ -201,38 +227,39 @@ class QuestionPlanner(ABC, Generic[Circuits]):
             warn_if_slow(self._estimate.simulation_seconds)
         seed = state.metadata["seed"]
         build = self._builder(self._circuits_for(state), seed)
-        order = np.random.default_rng([seed, 0, 2]).permutation(len(missing))
-        return Batch([build(number) for index in order for number in missing[index]], self._shots)
+        # The constants set this generator apart from the others that the run's seed gives.
+        order = np.random.default_rng([seed, 0, 2]).permutation(len(groups))
+        return Batch([build(number) for index in order for number in groups[index]], self._shots)
 
     def estimate(self) -> Estimate:
         """Return the cost, and the score that the calibration data predicts."""
         return self._estimate
 
-    def _representatives(self) -> list[QuantumCircuit]:
-        """Return circuits whose mean is like the mean of a run's."""
-        return self._sample(self._best)
-
     @cached_property
     def _estimate(self) -> Estimate:
-        runner, sample = self._runner, self._representatives()
+        runner = self._runner
+        sample = self._typical_circuits()
         usages = [self._usage([circuit]) for circuit in sample]
-        durations, circuits = [usage.duration for usage in usages], self._size * self._repeats
-        typical = self._builder(self._best, 0)(self._size // 2)
-        per_job = runner.circuits_per_job(self._shots, 1, max(durations))
-        jobs = circuits if runner.needs_own_job(typical) else math.ceil(circuits / per_job)
+        durations = [usage.duration for usage in usages]
         seconds = [runner.simulation_seconds(circuit, self._shots) for circuit in sample]
-        outlook = self._outlook()
+        typical = self._builder(self._best, 0)(self._num_circuits // 2)
+        num_submitted = self._num_circuits * self._runs_a_circuit
+        per_job = runner.circuits_per_job(self._shots, 1, max(durations))
+        jobs = (
+            num_submitted if runner.needs_own_job(typical) else math.ceil(num_submitted / per_job)
+        )
+        prediction = self._prediction()
         return Estimate(
             max_jobs=jobs,
             expected_jobs=jobs,
-            max_shots=self._total,
-            qpu_seconds=runner.qpu_seconds(jobs, self._total, fmean(durations)),
+            max_shots=self._total_shots,
+            qpu_seconds=runner.qpu_seconds(jobs, self._total_shots, fmean(durations)),
             width=len(active_qubits(typical)),
             depth=typical.depth(),
             num_two_qubit_gates=typical.num_nonlocal_gates(),
             estimated_fidelity=math.exp(-fmean(usage.loss(self._device) for usage in usages)),
-            predicted=outlook.predicted,
-            baseline=outlook.bound,
-            signal_expected=outlook.signal_expected,
-            simulation_seconds=circuits * fmean(seconds),
+            predicted=prediction.score,
+            baseline=prediction.bound,
+            signal_expected=prediction.signal_expected,
+            simulation_seconds=num_submitted * fmean(seconds),
         )

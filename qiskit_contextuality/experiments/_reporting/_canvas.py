@@ -7,7 +7,10 @@ from matplotlib.figure import Figure
 from qiskit_experiments.framework import FigureData
 
 # The colours of Qiskit's own plots.
-BLUE, GRAY, RED, INK = "#648FFF", "#A8A8A8", "#DC267F", "#161616"
+BLUE = "#648FFF"
+GRAY = "#A8A8A8"
+RED = "#DC267F"
+INK = "#161616"
 
 
 def canvas(xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
@@ -19,9 +22,11 @@ def canvas(xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def finished(figure: Figure, axes: Axes, title: str, name: str) -> FigureData:
+def finished(
+    figure: Figure, axes: Axes, title: str, name: str, *, legend_columns: int = 3
+) -> FigureData:
     """Add the title and the legend."""
     # A backend's name is the user's text, not mathematics, which Matplotlib's own wrapping forgets.
     axes.set_title(textwrap.fill(title, 80), parse_math=False, fontsize=11)
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    figure.legend(loc="outside lower center", ncols=legend_columns, frameon=False)
     return FigureData(figure, name=f"{name}.svg")

@@ -123,7 +123,7 @@ def test_an_old_run_goes_on_with_balanced_signs(path):
     as_before_the_flips(path, keep=2)
     resumed = inequality(ALL_NEGATIVE, checkpoint=path).run(AerSimulator())
     assert results(resumed)["violation"]["significant"]
-    assert (len(resumed.data()), resumed.metadata["format_version"]) == (2 + 3 * 4, 2)
+    assert (len(resumed.data()), resumed.metadata["format_version"]) == (2 + 3 * 4, 3)
 
 
 def test_a_stored_checkpoint_with_flips_and_streams_opens():
@@ -133,7 +133,7 @@ def test_a_stored_checkpoint_with_flips_and_streams_opens():
 
 def test_data_of_a_later_format_is_not_resumed(path):
     inequality(GRID, checkpoint=path, shots=2).run(AerSimulator()).block_for_results()
-    path.write_text(text := path.read_text().replace('"format_version": 2', '"format_version": 3'))
+    path.write_text(text := path.read_text().replace('"format_version": 3', '"format_version": 4'))
     with pytest.raises(ValueError, match="Upgrade"):
         inequality(GRID, checkpoint=path).run(AerSimulator())
     assert path.read_text() == text

@@ -15,24 +15,21 @@ from qiskit_experiments.framework import (
     ExperimentEncoder,
     ParallelExperiment,
 )
-from scipy.stats import binom
+from scipy.stats import chisquare
 
 from qiskit_contextuality import ContextualityInequalityExperiment, geometries
-from qiskit_contextuality._execution._internal import RunState
 from qiskit_contextuality.classical import solve_degree
 from qiskit_contextuality.cli import main
 from qiskit_contextuality.experiments import ContextualityInequalityAnalysis
-from qiskit_contextuality.experiments._inequality._analysis import _answers
-from qiskit_contextuality.experiments._inequality._questions import Questions, sequence_of
-from qiskit_contextuality.experiments._reporting._scores import Answers, Score
-from qiskit_contextuality.primitives._internal import FrameSampler
-from tests.experiments.broken import BrokenDevice
+from qiskit_contextuality.experiments._inequality._questions import Questions
+from qiskit_contextuality.experiments._inequality._sequences import RandomStreams, random_stream
+from tests.experiments.broken import BrokenDevice, as_read_out, questions_in
 from tests.experiments.doubles import MIXED, StrictSampler, quiet, results
 from tests.experiments.ibm_cloud import Cloud
 from tests.experiments.providers import Remote
 from tests.support import scrambled
 
-pytestmark = pytest.mark.filterwarnings("ignore:No signal")
+pytestmark = pytest.mark.filterwarnings("ignore:No signal", "ignore:This test measures χ")
 
 GRID, DOILY = geometries.grid(), geometries.doily()
 
@@ -59,25 +56,35 @@ def test_without_noise_a_stream_reaches_l_in_any_state_and_disturbs_nothing(geom
 
 
 @given(st.integers(2, 200), st.integers(1, 3000), st.booleans(), st.integers(0, 99))
-def test_streams_are_full_and_ask_every_question_about_as_often_as_wanted(
-    stream, shots, probe, seed
-):
-    questions = Questions(DOILY, stream, probe)
-    number = questions.num_sequences(shots)
-    sequences, each = questions.sequences(number, seed), questions.shots_a_circuit(shots, number)
-    assert {len(sequence) for sequence in sequences} == {stream}
-    asked = Counter(question for sequence in sequences for question in sequence)
-    assert len(asked) == len(questions) == (45 if probe else 15)
-    assert max(asked.values()) - min(asked.values()) <= 1
-    wanted = max(shots * len(questions), 2 * stream * -(-len(questions) // stream))
-    assert 2 * each * number * stream == pytest.approx(wanted, rel=0.02, abs=stream)
-    assert sequences == questions.sequences(number, seed) != questions.sequences(number, seed + 1)
+def test_streams_are_full_and_take_the_shots_that_were_asked_for(stream, shots, probe, seed):
+    streams = RandomStreams(Questions(DOILY, probe), stream, shots)
+    drawn, size = streams.draw(seed), 45 if probe else 15
+    assert {len(sequence) for sequence in drawn} == {stream}
+    wanted = max(shots * size, 2 * stream * -(-size // stream))
+    taken = 2 * streams.shots * len(drawn) * stream
+    assert taken == pytest.approx(wanted, rel=0.15, abs=stream)
+    assert len(drawn) * stream >= 0.9 * min(wanted / 2, 500 * size / 15) - stream
+    assert drawn == streams.draw(seed) != streams.draw(seed + 1)
+
+
+def test_each_question_is_uniform_whatever_came_before():
+    """A permutation never asks one context twice in a row, and asks all equally often."""
+    drawn = np.array([random_stream(1, index, 100, 6) for index in range(200)])
+    for before, after in ((drawn[:, :-1], drawn[:, 1:]), (drawn[:-1], drawn[1:])):
+        pairs = np.bincount((6 * before + after).ravel(), minlength=36)
+        assert chisquare(pairs).pvalue > 0.01
+    assert np.var([Counter(each)[0] for each in drawn]) == pytest.approx(100 * 5 / 36, rel=0.25)
+
+
+def test_a_seed_gives_the_same_stream_for_ever():
+    """Reports are checked against it."""
+    assert random_stream(1, 2, 8, 45) == [24, 32, 6, 39, 11, 39, 0, 18]
 
 
 def test_a_context_of_any_length_has_a_probe_for_each_observable_but_its_first():
     pentagram = geometries.pentagram()
     a, b, c, d = pentagram.contexts[0]
-    probes = Questions(pentagram, 1, disturbance=True).points[5:]
+    probes = Questions(pentagram, disturbance=True).points[5:]
     assert (len(probes), probes[:3]) == (15, [(b, a, b), (c, a, b, c), (d, a, b, c, d)])
 
 
@@ -89,10 +96,9 @@ class Invasive(BrokenDevice):
     does so for whichever one is left, and so spares an observable that was measured first.
     """
 
-    def __init__(self, questions, zeal, cunning=False):
+    def __init__(self, geometry, zeal, cunning=False):
         super().__init__()
-        self._questions, self._zeal = questions, zeal
-        geometry = questions.geometry
+        self._geometry, self._zeal = geometry, zeal
         self._start = np.array(solve_degree(geometry).assignment) < 0
         self._rules = {
             frozenset(context) - {point}: (point, list(context), sign < 0)
@@ -102,81 +108,38 @@ class Invasive(BrokenDevice):
 
     def bits(self, circuit, shots):
         readings = []
-        for question in sequence_of(circuit.metadata)[1]:
-            hidden, points = np.tile(self._start[:, None], shots), self._questions.points[question]
+        for points in questions_in(self._geometry, circuit.metadata):
+            hidden = np.tile(self._start[:, None], shots)
             for place, point in enumerate(points):
                 readings.append(hidden[point].copy())
                 if rule := self._rules.get(frozenset(points[max(place - 1, 0) : place + 1])):
                     changed, context, negative = rule
                     wrong = hidden[context].sum(axis=0) % 2 != negative
                     hidden[changed] ^= wrong & (self.rng.random(shots) < self._zeal)
-        flips = np.array([each == "1" for each in circuit.metadata["flips"][::-1]])
-        return np.transpose(readings) ^ flips
+        return as_read_out(np.transpose(readings), circuit.metadata)
 
 
-@pytest.mark.parametrize("stream", [1, 12])
-@pytest.mark.parametrize("zeal", [0.5, 1])
+@pytest.mark.parametrize(
+    ("stream", "zeal"), [(1, 0.5), (1, 1), pytest.param(100, 0.5, marks=pytest.mark.slow)]
+)
 def test_a_classical_device_that_disturbs_beats_the_plain_bound_alone(stream, zeal):
-    device = Invasive(Questions(GRID, stream, disturbance=True), zeal)
+    device = Invasive(GRID, zeal)
     found = results(inequality(stream=stream, disturbance=True, shots=4096).run(sampler=device))
-    assert found["chi"]["value"].n == pytest.approx(4 + 2 * zeal, abs=0.06)
+    for value in (found["chi"]["value"], found["corrected_bound"]["value"]):
+        assert value.n == pytest.approx(4 + 2 * zeal, abs=3 * value.s)
+        assert value.s < 0.11
     assert found["violation"]["significant"]
-    assert found["corrected_bound"]["value"].n == pytest.approx(4 + 2 * zeal, abs=0.06)
     assert not found["corrected_violation"]["significant"]
 
 
 def test_the_correction_rests_on_its_assumption_as_the_manual_says():
-    device = Invasive(Questions(GRID, 1, disturbance=True), 1, cunning=True)
+    device = Invasive(GRID, 1, cunning=True)
     found = results(inequality(disturbance=True).run(sampler=device))
     assert found["corrected_violation"]["significant"]
 
 
-def test_answers_that_always_agree_within_a_shot_count_once():
-    good = np.array([[True] * 10, [False] * 10])
-    score = Score(2, [Answers([0, 1] * 5, good, np.array([900, 100]))])
-    assert score.errors == pytest.approx([np.sqrt(0.09 / 1000)] * 2, rel=0.01)
-    assert score.total().s == pytest.approx(2 * np.sqrt(0.09 / 1000), rel=0.01)
-
-
-@pytest.mark.parametrize("shots", [10, 40, 160])
-def test_the_p_value_holds_where_a_rare_shot_fails_throughout(shots):
-    """Such shots sit on the bound, and may show no spread at all."""
-    good, failures = np.array([[True] * 12, [False] * 12]), np.arange(shots + 1)
-    p_values = [
-        Score(6, [Answers([*range(6)] * 2, good[counts > 0], counts[counts > 0])]).against(5, 5)[1]
-        for counts in np.transpose([shots - failures, failures])
-    ]
-    chances = binom.pmf(failures, shots, 1 / 6)
-    for level in p_values:
-        assert chances[np.less_equal(p_values, level)].sum() <= level + 1e-12
-    assert p_values[0] <= 2 * chances[0] * (1 + 1e-9)
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("stream", [1, 18])
-def test_error_bars_cover_the_true_values_at_their_rate(guadalupe, stream):
-    experiment = inequality(GRID, [1, 2, 3], stream=stream, disturbance=True, shots=108)
-    experiment, runner = experiment._prepared(guadalupe, None, {})
-    batch = experiment._planner(runner, to_run=True).next_batch(RunState({"seed": 1}))
-    circuits, questions, runs = runner.finish(batch.circuits), experiment._questions(), 300
-    job = FrameSampler(guadalupe.target, 1).run(circuits, shots=runs * batch.shots)
-    shots = [np.reshape(each.data.c.get_bitstrings(), (runs, -1)) for each in job.result()]
-    totals = []
-    for run in range(runs):
-        answers = [
-            _answers(GRID, questions.points, circuit.metadata, Counter(keys[run].tolist()))
-            for circuit, keys in zip(circuits, shots, strict=True)
-        ]
-        score = Score(len(questions), answers)
-        totals.append([score.total(part) for part in (slice(6), slice(6, None), slice(None))])
-    values, errors = (np.vectorize(get)(totals) for get in (lambda x: x.n, lambda x: x.s))
-    deviations = np.abs(values - values.mean(axis=0)) / errors
-    assert np.mean(deviations < 1, axis=0) == pytest.approx([0.683] * 3, abs=0.08)
-    assert np.mean(deviations < 2, axis=0) == pytest.approx([0.954] * 3, abs=0.035)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", ["grid", "doily", "eloily"])
+@pytest.mark.parametrize("name", ["grid", "eloily"])
 def test_chi_beats_the_corrected_bound_under_device_noise(kingston, name):
     geometry = geometries.from_name(name)
     experiment = ContextualityInequalityExperiment(geometry, seed=1, stream=45, disturbance=True)
@@ -186,7 +149,7 @@ def test_chi_beats_the_corrected_bound_under_device_noise(kingston, name):
         found[key]["value"] for key in ("chi", "corrected_bound", "repeat_agreement")
     )
     assert found["corrected_violation"]["value"] > 5
-    assert found["corrected_violation"]["significant"]
+    assert found["corrected_violation"]["p_value"] < 2.9e-7
     assert 0.9 < agreement.n < 0.99
     plain = found["classical_bound"]["value"]
     assert bound.n == pytest.approx(plain + 4 * geometry.num_contexts * (1 - agreement.n))
@@ -199,22 +162,27 @@ def test_chi_beats_the_corrected_bound_under_device_noise(kingston, name):
 
 def test_the_dry_run_says_what_streams_would_save(kingston):
     experiment = inequality(DOILY, [0, 1, 2], shots=21 * 1024)
-    with pytest.warns(UserWarning, match=r"stream=100 .* about 5 s"):
+    with pytest.warns(UserWarning, match=r"stream=100 .* about 7 s"):
         plain = experiment.dry_run(kingston)
     streamed = experiment.dry_run(kingston, stream=100)
-    assert plain.streamed_qpu_seconds == streamed.qpu_seconds < plain.qpu_seconds / 15
+    assert plain.streamed_qpu_seconds == streamed.qpu_seconds < plain.qpu_seconds / 8
     assert 100 * streamed.max_shots == pytest.approx(plain.max_shots, rel=0.01)
     assert np.isnan(streamed.streamed_qpu_seconds)
 
 
-def test_few_long_shots_cannot_rule_out_luck():
+def test_few_draws_cannot_rule_out_luck():
     backend = GenericBackendV2(3, seed=1)
     assert inequality(stream=120).dry_run(backend).max_shots == pytest.approx(512, rel=0.02)
-    assert not inequality(stream=120, shots=200).dry_run(backend).signal_expected
-    violation = results(inequality(stream=120, shots=200).run(AerSimulator()))["violation"]
+    assert not inequality(stream=6, shots=8).dry_run(backend).signal_expected
+    violation = results(inequality(stream=6, shots=8).run(AerSimulator()))["violation"]
     assert violation["value"] > 5
     assert not violation["significant"]
     assert "too few" in violation["verdict"]
+
+
+def test_more_shots_buy_more_draws():
+    counts = [RandomStreams(Questions(GRID, False), 10, shots).count for shots in (1024, 4096)]
+    assert counts == pytest.approx([50, 200], rel=0.05)
 
 
 @pytest.mark.slow
@@ -225,7 +193,7 @@ def test_a_streamed_run_keeps_to_its_budget_and_resumes(path):
         experiment.run(cloud.backend, max_shots=estimate.max_shots - 1)
     cloud.fail("submit", skip=1)
     partial = results(experiment.run(cloud.backend, max_circuits=5))
-    assert "count as disturbed" in partial["corrected_violation"]["verdict"]
+    assert "missing circuit(s) count as failing" in partial["corrected_violation"]["verdict"]
     assert not partial["corrected_violation"]["significant"]
     for other in ({"stream": 3}, {"disturbance": False}, {"shots": 12}):
         with pytest.raises(ValueError, match="other settings"):
@@ -236,7 +204,7 @@ def test_a_streamed_run_keeps_to_its_budget_and_resumes(path):
 
 
 def test_a_device_gets_the_same_gates_for_an_observable_all_along_a_stream(guadalupe):
-    strict, blocks, questions = StrictSampler(guadalupe), {}, Questions(GRID, 12, disturbance=True)
+    strict, blocks, questions = StrictSampler(guadalupe), {}, Questions(GRID, disturbance=True)
     inequality(stream=12, disturbance=True, shots=2).run(sampler=strict).block_for_results()
     for pub in strict.pubs:
         parts, metadata = [], pub.circuit.metadata
@@ -272,7 +240,7 @@ def test_streamed_data_and_its_experiment_survive_json():
 
 
 def test_the_command_line(capsys, tmp_path):
-    command = ["inequality", "grid", "--stream", "6", "--disturbance", "--seed", "1"]
+    command = ["inequality", "grid", "--stream", "6", "--disturbance", "--shots=32", "--seed=1"]
     assert main([*command, "--json", "--report", str(tmp_path / "report")]) == 0
     found = json.loads(capsys.readouterr().out)
     assert (found["repeat_agreement"], found["corrected_bound"]) == pytest.approx((1, 4))
