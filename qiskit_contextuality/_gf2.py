@@ -46,9 +46,7 @@ def walsh_hadamard(values: NDArray) -> None:
     """Replace a function's values on all vectors by its signed sums against each parity."""
     for position in range(len(values).bit_length() - 1):
         low, high = np.moveaxis(values.reshape(-1, 2, 1 << position), 1, 0)
-        difference = low - high
-        low += high
-        high[...] = difference
+        low[...], high[...] = low + high, low - high
 
 
 def transposed(rows: list[int], width: int) -> list[int]:

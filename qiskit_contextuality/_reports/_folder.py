@@ -11,25 +11,31 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 from .._version import __version__
 from ..classical._internal import Evidence
 from ..geometry import Geometry
 from ..geometry._internal import json_text
+from ._manifest import FORMAT, VERSION, Manifest, Subject
 from ._page import page
 from ._rows import Summary, as_json
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT, VERSION = "qiskit-contextuality/report", 1
-MANIFEST, PAGE, RESULTS, COUNTS = "report.json", "index.html", "results.json", "counts.json"
-GEOMETRY, WITNESS, CERTIFICATE = "geometry.json", "witness.json", "certificate.json"
-CIRCUITS, FIGURES = "circuits", "figures"
+MANIFEST = "report.json"
+PAGE = "index.html"
+RESULTS = "results.json"
+COUNTS = "counts.json"
+GEOMETRY = "geometry.json"
+WITNESS = "witness.json"
+CERTIFICATE = "certificate.json"
+CIRCUITS = "circuits"
+FIGURES = "figures"
 _TAKEN = (MANIFEST, PAGE, RESULTS, COUNTS, GEOMETRY, WITNESS, CERTIFICATE, CIRCUITS, FIGURES)
 
-# A larger drawing takes long, and shows a reader nothing.
+# The most points and contexts of a drawn witness, chosen by eye. More would show a reader nothing.
 _MAX_DRAWN_NODES = 150
 
 #: A file's name in the folder, and its contents, whole or in pieces.
@@ -54,8 +60,9 @@ def check_folder(folder: str | os.PathLike[str], beside: Iterable[str] = ()) -> 
             f"{path} already holds {', '.join(taken)}, and a report overwrites nothing. "
             "Name a new folder."
         )
+    home = path.resolve()
     for file in beside:
-        target, home = Path(file).resolve(), path.resolve()
+        target = Path(file).resolve()
         if target == home or any(target.is_relative_to(home / name) for name in _TAKEN):
             raise ValueError(f"The report needs the name {file} for itself. Choose another.")
     return path
@@ -63,14 +70,15 @@ def check_folder(folder: str | os.PathLike[str], beside: Iterable[str] = ()) -> 
 
 def write_folder(
     folder: str | os.PathLike[str],
-    head: dict[str, Any],
+    subject: Subject,
     geometry: Geometry,
     summary: Summary,
     evidence: Evidence,
     more: Iterable[File] = (),
 ) -> Path:
-    """Write a report whole, or leave nothing of it. ``head`` has its ``kind`` and its ``run``."""
-    path, (fields, rows) = check_folder(folder), summary
+    """Write a report whole, or leave nothing of it."""
+    path = check_folder(folder)
+    fields, _ = summary
     witness = {
         "assignment": evidence.assignment,
         "violated_contexts": geometry.violated_contexts(evidence.assignment),
@@ -90,20 +98,25 @@ def write_folder(
         "written_by": __version__,
         "written_at": datetime.now(UTC).isoformat(timespec="seconds"),
         # As a reader will find it, since the page must come out the same from that.
-        **json.loads(json.dumps(head)),
+        **json.loads(json.dumps(subject)),
         "files": digests,
     }
     made: list[Path] = []
     try:
         for name, contents in chain(files, more):
             digests[name] = _write(path / name, contents, made)
-        digests[PAGE] = _write(path / PAGE, [page(manifest, geometry, rows)], made)
+        digests[PAGE] = _write(
+            path / PAGE, [page(cast(Manifest, manifest), geometry, summary)], made
+        )
         # Last, so that a folder with a manifest is complete.
         _write(path / MANIFEST, [json.dumps(manifest, indent=1), "\n"], made)
     except BaseException:
         for each in reversed(made):
             with suppress(OSError):
-                each.rmdir() if each.is_dir() else each.unlink()
+                if each.is_dir():
+                    each.rmdir()
+                else:
+                    each.unlink()
         raise
     return path
 
@@ -125,7 +138,8 @@ def _write(path: Path, contents: bytes | Iterable[str], made: list[Path]) -> str
     digest = hashlib.sha256()
     with path.open("xb") as stream:
         made.append(path)
-        for piece in [contents] if isinstance(contents, bytes) else map(str.encode, contents):
+        pieces = [contents] if isinstance(contents, bytes) else map(str.encode, contents)
+        for piece in pieces:
             digest.update(piece)
             stream.write(piece)
     return digest.hexdigest()

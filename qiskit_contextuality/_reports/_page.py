@@ -1,19 +1,16 @@
 """The page of a report that a person reads. It has no script, and loads only its own figures."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from html import escape
 from typing import Any
 
 from ..geometry import Geometry
-from ._rows import Rows, geometry_row
+from ._manifest import SOLVE, JobEntry, Manifest
+from ._origin import origin_text
+from ._rows import Rows, Summary
+from ._statement import TITLES, input_row, statement
 
-_TITLES = {
-    "solve": "Classical bounds on the degree of contextuality",
-    "ContextualityDegreeExperiment": "A quantum search for the degree of contextuality",
-    "ContextualityGameExperiment": "A nonlocal game",
-    "ContextualityInequalityExperiment": "A test of a non-contextuality inequality",
-}
 _FILES = {
     "results.json": "the results above, and those that are too long to show",
     "geometry.json": "the points, contexts and signs",
@@ -22,6 +19,7 @@ _FILES = {
     "counts.json": "each circuit's raw counts, and how to decode them",
 }
 _RUN = {
+    "input": "Input",
     "ran_on": "Ran on",
     "calibration_dates": "Calibration",
     "physical_qubits": "Qubits",
@@ -50,15 +48,20 @@ analyses any counts again, offline. No check can show that counts came from a de
 its provider about the jobs.</p>"""
 
 
-def page(manifest: Mapping[str, Any], geometry: Geometry, rows: Rows) -> str:
+def page(manifest: Manifest, geometry: Geometry, summary: Summary) -> str:
     """Return the HTML of a report's page."""
-    title = escape(_TITLES.get(manifest["kind"], manifest["kind"]))
-    results = [(label, text.replace("see --json", "see results.json")) for label, text in rows]
+    fields, rows = summary
+    title = escape(TITLES.get(manifest["kind"], manifest["kind"]))
+    results = [input_row(manifest, geometry)]
+    if manifest["kind"] != SOLVE:
+        results.append(("Simulated", origin_text(manifest["run"])))
+    results += [(label, text.replace("see --json", "see results.json")) for label, text in rows]
     figures = [name for name in map(escape, manifest["files"]) if name.endswith(".svg")]
     parts = [
         _HEAD,
         f"<title>{title}</title>\n<h1>{title}</h1>",
-        _table("Results", [geometry_row(None, geometry), *results]),
+        _table("Results", results),
+        _table("What they mean", statement(manifest, geometry, fields)),
         *(f'<p><img src="{name}" alt="{name}"></p>' for name in figures),
         _table("The run", _run_rows(manifest)),
         _table("Jobs", map(_job_row, manifest.get("jobs", ()))),
@@ -68,7 +71,7 @@ def page(manifest: Mapping[str, Any], geometry: Geometry, rows: Rows) -> str:
     return "\n".join(filter(None, parts)) + "\n</html>\n"
 
 
-def _run_rows(manifest: Mapping[str, Any]) -> Rows:
+def _run_rows(manifest: Manifest) -> Rows:
     run = manifest["run"]
     values = [(label, run[key]) for key, label in _RUN.items() if key in run]
     values += [("Options", manifest.get("options")), ("Analysis", manifest.get("analysis"))]
@@ -77,7 +80,7 @@ def _run_rows(manifest: Mapping[str, Any]) -> Rows:
     return [*rows, ("Report written", written)]
 
 
-def _job_row(job: Mapping[str, Any]) -> tuple[str, str]:
+def _job_row(job: JobEntry) -> tuple[str, str]:
     where = f"circuits in {job['circuits']}" if job["circuits"] else "its circuits were not kept"
     return str(job["id"]), f"{job['shots']:,} shots; {where}"
 

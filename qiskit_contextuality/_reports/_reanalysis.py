@@ -1,49 +1,61 @@
-"""The analysis of a stored report's counts, after checks of all that it takes for granted."""
+"""Running an experiment's own analysis on the parts of a report."""
 
-import re
-from typing import Any
+from __future__ import annotations
 
-from .._metadata import check_format_version
+import logging
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from .._metadata import CircuitResult
 from ..geometry import Geometry
-from ._experiment_kinds import ANALYSES, KINDS
-from ._experiment_report import analysed, shots_by_job
-from ._folder import COUNTS
+from ._experiment_kinds import summarize
+from ._manifest import Subject
 from ._rows import Summary
-from ._verification import Bounds
 
-_BITS = re.compile("[01]+")
-
-
-def reanalyse(manifest: dict[str, Any], geometry: Geometry, counts: Any, bounds: Bounds) -> Summary:
-    """Sum up a report's counts as its experiment's own analysis does."""
-    kind, run = manifest["kind"], manifest["run"]
-    if kind not in KINDS or kind != run["experiment"]:
-        raise ValueError(f"This release cannot analyse the run as a {kind!r}.")
-    check_format_version(run)
-    _check_counts(counts, manifest["jobs"])
-    lower, tight = KINDS[kind].premise(geometry, run)
-    if not 0 <= lower <= bounds.lower:
-        raise ValueError(f"The run rests on d ≥ {lower}, which the certificate does not prove.")
-    if tight and bounds.upper != lower:
-        raise ValueError(f"The run takes d = {lower} as proven, which the witness does not show.")
-    return analysed(manifest, geometry, counts, ANALYSES[kind](), plot=False)[1]
+if TYPE_CHECKING:
+    from qiskit_experiments.framework import BaseAnalysis, ExperimentData
 
 
-def _check_counts(counts: Any, jobs: list[dict[str, Any]]) -> None:
-    for index, datum in enumerate(counts):
-        outcomes = datum["counts"]
-        if not all(
-            _BITS.fullmatch(key) and type(n) is int and n >= 0 for key, n in outcomes.items()
-        ):
-            raise ValueError(f"Entry {index} of {COUNTS} has more than bits and whole numbers.")
-        if (total := sum(outcomes.values())) != datum["shots"]:
-            raise ValueError(
-                f"Entry {index} of {COUNTS} states {datum['shots']} shots, and counts {total}."
-            )
-    shots, listed = shots_by_job(counts), {job["id"]: job["shots"] for job in jobs}
-    for job_id in {**listed, **shots}:
-        if listed.get(job_id) != shots[job_id]:
-            raise ValueError(
-                f"Job {job_id} has {shots[job_id]} shots in {COUNTS}, and "
-                f"{listed.get(job_id, 'no entry')} in the list of jobs."
-            )
+def reanalyse(
+    subject: Subject,
+    geometry: Geometry,
+    results: Sequence[CircuitResult],
+    analysis: BaseAnalysis,
+    *,
+    plot: bool,
+) -> tuple[ExperimentData, Summary]:
+    """Analyse a report's counts with its options, and return the new data and its summary."""
+    # The solver's reports do without Qiskit Experiments, which takes seconds to load.
+    from qiskit_experiments.framework import ExperimentData
+
+    data = ExperimentData(experiment_type=subject["kind"])
+    data.metadata.update(subject["run"], geometry=geometry.__json_encode__())
+    data.job_ids.extend(job["id"] for job in subject["jobs"])
+    data.add_data(list(results))
+    if unknown := subject["analysis"].keys() - numeric_options(analysis.options).keys():
+        raise ValueError(f"The analysis has no option {min(unknown)!r}.")
+    analysis.set_options(**subject["analysis"], plot=plot)
+
+    def is_of_other_data(record: logging.LogRecord) -> bool:
+        return data.experiment_id not in record.getMessage()
+
+    # The framework would log the traceback of what is raised below.
+    logger = logging.getLogger(ExperimentData.__module__)
+    logger.addFilter(is_of_other_data)
+    try:
+        analysis.run(data, replace_results=True).block_for_results()
+    finally:
+        logger.removeFilter(is_of_other_data)
+    if (summary := summarize(geometry, data)) is None:
+        cause = data.analysis_errors().strip().rpartition("\n")[2] or "there are no shots"
+        raise ValueError(f"The counts cannot be analysed ({cause}).")
+    return data, summary
+
+
+def numeric_options(options: Mapping[str, Any]) -> dict[str, float]:
+    """Return the options whose values are numbers, which are all that a report may set."""
+    return {
+        name: value
+        for name, value in options.items()
+        if isinstance(value, int | float) and not isinstance(value, bool)
+    }

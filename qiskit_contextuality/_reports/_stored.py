@@ -1,17 +1,23 @@
 """A report that someone else wrote, read as data that may be wrong in any way."""
 
+import gzip
 import hashlib
 import json
 import os
 import re
+import struct
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ..geometry import Geometry
-from ._folder import FORMAT, GEOMETRY, MANIFEST, VERSION
+from ._folder import GEOMETRY, MANIFEST
+from ._manifest import FORMAT, VERSION, VERSION_OF_0_3, Manifest
 
+# A file is read whole, so a larger one is refused. Chosen by hand.
 _MAX_FILE_BYTES = 2**31
 _PLAIN_NAME = re.compile(r"(\w[\w-]*/)?\w[\w.-]*", re.ASCII)
+# A QPY file begins with "QISKIT", four version numbers, and the number of its circuits.
+_QPY_HEADER = struct.Struct("!6s4BQ")
 _SHAPE = {"written_by": str, "written_at": str, "kind": str, "run": dict, "files": dict}
 
 
@@ -33,19 +39,20 @@ class StoredReport:
         if not path.is_dir():
             raise NotADirectoryError(f"{path} is a file. Name the report's folder, unpacked.")
         try:
-            self.manifest = manifest = self.json(MANIFEST)
+            manifest = self.json(MANIFEST)
         except ValueError as error:
             raise ValueError(f"{path} holds no report: {error}") from None
         if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
             raise ValueError(f"{path} holds no report: its {MANIFEST} is another program's.")
-        if manifest.get("version") != VERSION:
+        if manifest.get("version") not in (VERSION_OF_0_3, VERSION):
             raise ValueError(
                 f"The report has format version {manifest.get('version')!r}, and this release "
-                f"reads version {VERSION}. Upgrade qiskit-contextuality."
+                f"reads up to {VERSION}. Upgrade qiskit-contextuality."
             )
         for key, kind in _SHAPE.items():
             if not isinstance(manifest.get(key), kind):
                 raise ValueError(f'{path / MANIFEST} is damaged: it lacks a proper "{key}".')
+        self.manifest = cast(Manifest, manifest)
 
     def _file(self, name: str) -> Path:
         path = self._folder / name
@@ -73,6 +80,20 @@ class StoredReport:
     def geometry(self) -> Geometry:
         """Return the geometry."""
         return Geometry.read(self._file(GEOMETRY), format="json", distinct=False)
+
+    def num_circuits(self, name: str) -> int:
+        """Return the number of circuits in a gzipped QPY file, from its header alone.
+
+        Loading the circuits could import and run code that the file names.
+        """
+        try:
+            with gzip.open(self._file(name)) as stream:
+                magic, *_, count = _QPY_HEADER.unpack(stream.read(_QPY_HEADER.size))
+        except (OSError, EOFError, struct.error):
+            magic = None
+        if magic != b"QISKIT":
+            raise ValueError(f"{name} is no gzipped QPY file.")
+        return count
 
     def is_unchanged(self, name: str) -> bool:
         """Say whether a file has its checksum. Git on Windows may have changed its line ends."""

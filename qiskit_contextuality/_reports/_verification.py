@@ -1,217 +1,232 @@
 """Checking a report: all that it states is worked out again from what it holds."""
 
 import json
-import math
-import reprlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any
 
-from .._version import __version__
+from .._metadata import CircuitResult, check_format_version
 from ..classical import DegreeResult, verify_certificate
 from ..geometry import Geometry
+from ._comparison import compare_results, compare_results_of_0_3
+from ._experiment_kinds import ANALYSES, KINDS, FormerValue, ReportedRun
+from ._findings import Findings, quoted
 from ._folder import CERTIFICATE, COUNTS, GEOMETRY, PAGE, RESULTS, WITNESS
+from ._job_checks import check_counts, job_findings
+from ._manifest import SOLVE, VERSION_OF_0_3
+from ._origin import is_simulated, origin_contradictions, origin_text
 from ._page import page
-from ._rows import Summary, as_json
-from ._solution import SOLVE, solution_summary
+from ._page_of_0_3 import compare_page_of_0_3
+from ._reanalysis import reanalyse
+from ._rows import Summary, as_json, geometry_row
+from ._solution import solution_summary
+from ._statement import TITLES, input_row
 from ._stored import StoredReport
 
-# Libraries and processors differ in the last digits.
-_TOLERANCE = 1e-6
-_SENTENCES = ("verdict", "note")
-_MAX_DIFFERENCES = 20
-_UNCHECKED = [
+# The last version of a run's metadata that release 0.3 could put in a report.
+_METADATA_VERSION_OF_0_3 = 2
+_UNCHECKED_IN_A_RUN = [
     "That the counts came from a device, or from the one that is named. Whoever wrote the report "
     "could have made up the counts, job ids and dates, or left other runs out. Ask the provider "
     "about the jobs.",
-    "That the circuits are those that gave the counts, and that each is what its entry in "
-    f"{COUNTS} says: its decoding, its control and its prediction.",
+    "That the circuits are those that gave the counts, and that their gates do what their entries "
+    f"in {COUNTS} say.",
 ]
 
-_brief = reprlib.Repr()
-_brief.maxstring = _brief.maxother = 300
+
+def verify(report: StoredReport) -> Findings:
+    """Check a report. For one of an experiment, the package ``experiments`` must be imported."""
+    return _Verification(report).run()
 
 
-class Bounds(NamedTuple):
-    """The bounds on the degree that a report's certificate and witness really give."""
+class _Verification:
+    """The steps of a check. Each of the first four sets the attributes that later ones need."""
 
-    lower: int
-    upper: int
+    _geometry: Geometry
+    _assignment: list[int]
+    _certificate: Any
+    _lower: int
+    _upper: int
+    _results: Sequence[CircuitResult]
+    _summary: Summary
 
+    def __init__(self, report: StoredReport) -> None:
+        self._report = report
+        self._manifest = report.manifest
+        self._is_experiment = report.manifest["kind"] != SOLVE
+        self._is_of_0_3 = report.manifest["version"] == VERSION_OF_0_3
+        self._found = Findings()
 
-class Findings:
-    """What a check of a report found, each as a label and a sentence.
-
-    Attributes:
-        held: The checks that passed.
-        differences: What is not as the report says.
-        unchecked: What no check covers.
-    """
-
-    def __init__(self) -> None:
-        self.held: list[tuple[str, str]] = []
-        self.differences: list[tuple[str, str]] = []
-        self.unchecked: list[str] = []
-
-    @contextmanager
-    def step(self, label: str) -> Iterator[None]:
-        """Note as a difference whatever a malformed report makes the block raise."""
-        try:
-            yield
-        except ValueError as error:
-            self.differences.append((label, str(error)))
-        except Exception as error:
-            self.differences.append((label, f"This part is malformed ({_brief.repr(error)})."))
-
-
-#: Sums up the report of an experiment anew, unless that assumes more than the bounds.
-Reanalysis = Callable[[dict[str, Any], Geometry, Any, Bounds], Summary]
-
-
-def verify(report: StoredReport, reanalyse: Reanalysis) -> Findings:
-    """Check a report. Only one of an experiment needs ``reanalyse``."""
-    check = _Check(report, reanalyse)
-    check.files()
-    for label, step in (
-        ("Geometry", check.read_geometry),
-        ("Witness", check.witness),
-        ("Certificate", check.certificate),
-        ("Analysis", check.analysis),
-    ):
-        before = len(check.found.differences)
-        with check.found.step(label):
-            check.found.held.append((label, step()))
-        if len(check.found.differences) > before:
-            check.found.unchecked.append(f"What rests on the {label.lower()}, since that failed.")
-            return check.found
-    with check.found.step("Results"):
-        check.results()
-    with check.found.step("Page"):
-        check.page()
-    return check.found
-
-
-class _Check:
-    """The steps of a check, each of which builds on those before it."""
-
-    def __init__(self, report: StoredReport, reanalyse: Reanalysis) -> None:
-        self._report, self._manifest, self._reanalyse = report, report.manifest, reanalyse
-        self._is_classical = self._manifest["kind"] == SOLVE
-        self._same_release = self._manifest["written_by"] == __version__
-        self.found = Findings()
-        if not self._is_classical:
-            self.found.unchecked += _UNCHECKED
-        self.found.unchecked.append("What the figures show. They only keep their checksums.")
-
-    def files(self) -> None:
-        listed, found = self._manifest["files"], self.found
-        needed = [RESULTS, GEOMETRY, WITNESS, CERTIFICATE, PAGE]
-        with found.step("Files"):
-            if not self._is_classical:
-                needed += [
-                    COUNTS,
-                    *filter(None, (job["circuits"] for job in self._manifest["jobs"])),
-                ]
-            if unlisted := [name for name in needed if name not in listed]:
-                raise ValueError(f"There is no checksum for {', '.join(unlisted)}.")
-        for name in listed:
-            with found.step("Files"):
-                if not self._report.is_unchanged(name):
-                    raise ValueError(f"{name} has changed since the report was written.")
-        if not found.differences:
-            found.held.append(("Files", f"All {len(listed)} have their checksums."))
-
-    def read_geometry(self) -> str:
-        self._geometry = geometry = self._report.geometry()
-        signs = ", whose signs follow from their Pauli words" if geometry.labels else ""
-        return (
-            f"It has {geometry.num_points:,} points and {geometry.num_contexts:,} contexts{signs}."
+    def run(self) -> Findings:
+        found = self._found
+        kind = self._manifest["kind"]
+        found.heading.append(("Report", TITLES.get(kind, kind)))
+        found.origin = [("Simulated", "no shots were taken: the result is a classical computation")]
+        if self._is_experiment:
+            found.origin = [("Simulated", "unknown: the report could not be read that far")]
+            found.unchecked += _UNCHECKED_IN_A_RUN
+        found.unchecked.append("What the figures show. They only keep their checksums.")
+        num_files = len(self._manifest["files"])
+        found.record("Files", self._changed_files(), f"All {num_files} have their checksums.")
+        for label, step in (
+            ("Geometry", self._read_geometry),
+            ("Witness", self._recount_witness),
+            ("Certificate", self._check_certificate),
+            ("Analysis", self._analyse_counts if self._is_experiment else self._sum_up_solution),
+        ):
+            num_passed = len(found.passed)
+            with found.step(label):
+                found.passed.append((label, step()))
+            if len(found.passed) == num_passed:
+                found.unchecked.append(f"What rests on the {label.lower()}, since that failed.")
+                return found
+        found.summary = self._summary
+        if self._is_experiment:
+            found.record(
+                "Data",
+                self._data_findings(),
+                "The circuits and their shots fit the run's jobs, its plan and its stop reason.",
+            )
+            with found.step("Origin"):
+                self._check_origin()
+        found.record(
+            "Results", self._result_findings(), f"Every value in {RESULTS} is accounted for."
         )
+        found.record("Page", self._page_findings(), f"{PAGE} shows what the other files give.")
+        return found
 
-    def witness(self) -> str:
+    def _changed_files(self) -> Iterator[str]:
+        listed = self._manifest["files"]
+        needed = [RESULTS, GEOMETRY, WITNESS, CERTIFICATE, PAGE]
+        if self._is_experiment:
+            needed.append(COUNTS)
+            needed += [job["circuits"] for job in self._manifest["jobs"] if job["circuits"]]
+        if unlisted := [name for name in needed if name not in listed]:
+            yield f"There is no checksum for {', '.join(unlisted)}."
+        for name in listed:
+            try:
+                if not self._report.is_unchanged(name):
+                    yield f"{name} has changed since the report was written."
+            except (OSError, ValueError) as error:
+                yield str(error)
+
+    def _read_geometry(self) -> str:
+        self._geometry = geometry = self._report.geometry()
+        self._found.heading.append(input_row(self._manifest, geometry))
+        _, size = geometry_row(None, geometry)
+        signs = ", whose signs follow from their Pauli words" if geometry.labels else ""
+        return f"It has {size}{signs}."
+
+    def _recount_witness(self) -> str:
         witness = self._report.json(WITNESS)
         self._assignment = witness["assignment"]
         violated = self._geometry.violated_contexts(self._assignment)
         if violated != witness["violated_contexts"]:
             raise ValueError(
-                f"It violates the contexts {_brief.repr(violated)}, and {WITNESS} lists "
-                f"{_brief.repr(witness['violated_contexts'])}."
+                f"It violates the contexts {quoted(violated)}, and {WITNESS} lists "
+                f"{quoted(witness['violated_contexts'])}."
             )
         self._upper = len(violated)
         return f"Recounted, it proves d ≤ {self._upper}."
 
-    def certificate(self) -> str:
+    def _check_certificate(self) -> str:
         self._certificate = self._report.json(CERTIFICATE)
         self._lower = verify_certificate(self._geometry, self._certificate)
         return f"It proves d ≥ {self._lower}."
 
-    def analysis(self) -> str:
-        run, bounds = self._manifest["run"], Bounds(self._lower, self._upper)
-        if self._is_classical:
-            if (run["stopped"] == "proven") != (bounds.lower == bounds.upper):
-                raise ValueError(f"The solver cannot have stopped as {run['stopped']!r}.")
-            evidence = tuple(self._assignment), self._certificate
-            result = DegreeResult(*bounds, *evidence, run["stopped"], run["seconds"])
-            self._summary = solution_summary(self._geometry, result)
-            return "The classical bounds were worked out again from those two."
-        counts = self._report.json(COUNTS)
-        self._summary = self._reanalyse(self._manifest, self._geometry, counts, bounds)
-        fields = self._summary[0]
+    def _sum_up_solution(self) -> str:
+        run = self._manifest["run"]
+        if (run["stopped"] == "proven") != (self._lower == self._upper):
+            raise ValueError(f"The solver cannot have stopped as {run['stopped']!r}.")
+        assignment = tuple(self._assignment)
+        result = DegreeResult(
+            self._lower, self._upper, assignment, self._certificate, run["stopped"], run["seconds"]
+        )
+        self._summary = solution_summary(self._geometry, result)
+        return "The classical bounds were worked out again from those two."
+
+    def _analyse_counts(self) -> str:
+        kind = self._manifest["kind"]
+        run = self._manifest["run"]
+        if kind not in KINDS or kind != run["experiment"]:
+            raise ValueError(f"This release cannot analyse the run as a {kind!r}.")
+        check_format_version(run)
+        if self._is_of_0_3 and run["format_version"] > _METADATA_VERSION_OF_0_3:
+            raise ValueError("The report has the format of release 0.3, and a later run's data.")
+        self._results = self._report.json(COUNTS)
+        check_counts(self._results, self._manifest["jobs"])
+        lower, tight = KINDS[kind].premise(self._geometry, run)
+        if not 0 <= lower <= self._lower:
+            raise ValueError(f"The run rests on d ≥ {lower}, which the certificate does not prove.")
+        if tight and self._upper != lower:
+            raise ValueError(
+                f"The run takes d = {lower} as proven, which the witness does not show."
+            )
+        analysis = ANALYSES[kind]()
+        defaults = dict(analysis.options)
+        _, self._summary = reanalyse(
+            self._manifest, self._geometry, self._results, analysis, plot=False
+        )
+        self._found.remarks += [
+            f"The verdict is for {name} = {value}, and the default is {defaults[name]}."
+            for name, value in self._manifest["analysis"].items()
+            if value != defaults[name]
+        ]
+        fields, _ = self._summary
         # Any witness that is as good will do, where the results name none.
         if list(fields.get("assignment", self._assignment)) != self._assignment:
             raise ValueError(f"The counts give another witness than that in {WITNESS}.")
         options = ", ".join(f"{key} = {each}" for key, each in self._manifest["analysis"].items())
         return f"{fields['shots']:,} shots were analysed again, with {options}."
 
-    def results(self) -> None:
-        stated, fresh = self._report.json(RESULTS), json.loads(as_json(self._summary[0]))
-        if not self._same_release:
-            # A later release may have more to say.
-            fresh = {key: value for key, value in fresh.items() if key in stated}
-        faults = []
-        for path, said, found in _differences(stated, fresh, ""):
-            text = f"{path} is {_shown(said)} in {RESULTS}, and comes out as {_shown(found)}."
-            if self._same_release or not path.endswith(_SENTENCES):
-                faults.append(text)
-            else:
-                self.found.unchecked.append(f"The words of another release: {text}")
-        if len(faults) > _MAX_DIFFERENCES:
-            faults[_MAX_DIFFERENCES:] = [f"So do {len(faults) - _MAX_DIFFERENCES:,} more values."]
-        self.found.differences += [("Results", text) for text in faults]
-        if not faults:
-            self.found.held.append(("Results", f"All {len(stated)} in {RESULTS} come out again."))
+    def _reported_run(self) -> ReportedRun:
+        manifest = self._manifest
+        recorded = manifest["run"].get("collected_jobs", {})
+        jobs = [job for job in manifest["jobs"] if job["shots"]]
+        return ReportedRun(
+            geometry=self._geometry,
+            metadata=manifest["run"],
+            options=manifest["options"],
+            analysis_options=manifest["analysis"],
+            results=self._results,
+            fields=self._summary[0],
+            circuits_confirmed=all(job["circuits"] or job["id"] in recorded for job in jobs),
+        )
 
-    def page(self) -> None:
-        if not self._same_release:
-            self.found.unchecked.append(
-                f"What {PAGE} says, since release {self._manifest['written_by']} wrote it and this "
-                f"is {__version__}. It only keeps its checksum."
-            )
-        elif self._report.text(PAGE) != page(self._manifest, self._geometry, self._summary[1]):
-            raise ValueError(f"{PAGE} does not say what the other files give.")
+    def _data_findings(self) -> Iterator[str]:
+        yield from job_findings(self._report, self._results)
+        yield from KINDS[self._manifest["kind"]].audit(self._reported_run())
+
+    def _check_origin(self) -> None:
+        run = self._manifest["run"]
+        contradictions = list(origin_contradictions(run, self._results))
+        self._found.record("Origin", contradictions, "It fits the run's backend and its jobs.")
+        if contradictions:
+            self._found.origin = [("Simulated", "unknown: the report contradicts itself on that")]
         else:
-            self.found.held.append(("Page", f"{PAGE} says what the other files give."))
+            self._found.origin = [("Simulated", origin_text(run))]
+            self._found.simulated = is_simulated(run)
 
+    def _result_findings(self) -> Iterator[str]:
+        stated = self._report.json(RESULTS)
+        fresh = json.loads(as_json(self._summary[0]))
+        if self._is_of_0_3:
+            corrections = self._found.corrections
+            yield from compare_results_of_0_3(stated, fresh, self._former_values, corrections)
+        else:
+            yield from compare_results(stated, fresh)
 
-_ABSENT = object()
+    def _former_values(self) -> dict[str, FormerValue]:
+        if not self._is_experiment:
+            return {}
+        return KINDS[self._manifest["kind"]].former_values(self._reported_run())
 
-
-def _shown(value: Any) -> str:
-    return "absent" if value is _ABSENT else _brief.repr(value)
-
-
-def _differences(said: Any, found: Any, path: str) -> Iterator[tuple[str, Any, Any]]:
-    """Yield the place and both values of each difference between two JSON values."""
-    if isinstance(said, dict) and isinstance(found, dict):
-        for key in said | found:
-            inner = f"{path}.{key}" if path else key
-            yield from _differences(said.get(key, _ABSENT), found.get(key, _ABSENT), inner)
-    elif isinstance(said, list) and isinstance(found, list) and len(said) == len(found):
-        if said != found:
-            for index, pair in enumerate(zip(said, found, strict=True)):
-                yield from _differences(*pair, f"{path}[{index}]")
-    elif isinstance(said, float) and isinstance(found, float):
-        if not math.isclose(said, found, rel_tol=_TOLERANCE):
-            yield path, said, found
-    elif said != found:
-        yield path or "The whole", said, found
+    def _page_findings(self) -> Iterator[str]:
+        html = self._report.text(PAGE)
+        if self._is_of_0_3:
+            self._found.unchecked.append(
+                f"The rest of {PAGE}, beyond its results, since it has the form of release 0.3."
+            )
+            stated = self._report.json(RESULTS)
+            yield from compare_page_of_0_3(html, self._manifest, self._geometry, stated)
+        elif html != page(self._manifest, self._geometry, self._summary):
+            yield f"{PAGE} does not say what the other files give."

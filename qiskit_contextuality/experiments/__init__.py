@@ -1,6 +1,10 @@
 """The experiments, their analyses, and what a run or a dry run returns."""
 
-from .._reports import KINDS, Kind
+from .._reports import GAME, INEQUALITY, KINDS, SEARCH, Kind
+from ._audit._fixed_circuits import audit_game, audit_inequality
+from ._audit._premises import game_premise, inequality_premise, search_premise
+from ._audit._release_0_3 import former_game_values, former_inequality_values, former_search_values
+from ._audit._search import audit_search
 from ._data import ContextualityData
 from ._degree._analysis import ContextualityDegreeAnalysis
 from ._degree._experiment import ContextualityDegreeExperiment
@@ -12,7 +16,6 @@ from ._game._summary import game_summary
 from ._inequality._analysis import ContextualityInequalityAnalysis
 from ._inequality._experiment import ContextualityInequalityExperiment
 from ._inequality._summary import inequality_summary
-from ._premises import degree_premise, game_premise, inequality_premise
 
 __all__ = [
     "ContextualityData",
@@ -25,10 +28,10 @@ __all__ = [
     "Estimate",
 ]
 
-KINDS.update(
-    ContextualityDegreeExperiment=Kind(degree_summary, degree_premise),
-    ContextualityGameExperiment=Kind(game_summary, game_premise),
-    ContextualityInequalityExperiment=Kind(inequality_summary, inequality_premise),
+KINDS[SEARCH] = Kind(degree_summary, search_premise, audit_search, former_search_values)
+KINDS[GAME] = Kind(game_summary, game_premise, audit_game, former_game_values)
+KINDS[INEQUALITY] = Kind(
+    inequality_summary, inequality_premise, audit_inequality, former_inequality_values
 )
 
 # Stored experiments name each class by its module, so that must be the public one.

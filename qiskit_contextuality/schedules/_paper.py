@@ -91,8 +91,7 @@ def bisect_levels(num_contexts: int, measure: Callable[[Schedule], int]) -> int:
         out those below it, so this can lie above the degree.
     """
     binomial = binomial_distribution(num_contexts)
-    lowest = 0
-    best = measure(Schedule([]))
+    lowest, best = 0, measure(Schedule([]))
     while lowest < best:
         target = (lowest + best) // 2
         best = min(best, measure(dynamic_beta(binomial, target)))

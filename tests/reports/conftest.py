@@ -3,6 +3,7 @@ import json
 import pytest
 from qiskit_aer import AerSimulator
 
+from qiskit_contextuality._reports import _experiment_report, _folder
 from qiskit_contextuality.cli import main
 from tests.promises import record
 
@@ -29,14 +30,27 @@ def written(tmp_path_factory):
 
 
 @pytest.fixture
-def verify(capsys):
-    """Return what ``verify`` found to differ, after checking its status."""
+def no_figures(monkeypatch):
+    """Drawing takes most of a small report's time."""
+    monkeypatch.setattr(_folder, "_MAX_DRAWN_NODES", 0)
+    monkeypatch.setattr(_experiment_report, "figure_files", lambda figures: [])
 
-    def verify(folder):
+
+@pytest.fixture
+def findings(capsys):
+    """Return what ``verify --json`` prints, after checking its status."""
+
+    def findings(folder):
         capsys.readouterr()
         status = main(["verify", str(folder), "--json"])
         found = json.loads(capsys.readouterr().out)
         assert status == bool(found["differences"]) == (not found["holds"])
-        return "\n".join(found["differences"])
+        return found
 
-    return verify
+    return findings
+
+
+@pytest.fixture
+def verify(findings):
+    """Return what ``verify`` found to differ."""
+    return lambda folder: "\n".join(findings(folder)["differences"])

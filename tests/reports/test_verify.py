@@ -1,6 +1,5 @@
 """``verify`` finds an altered report, also when its checksums were made to fit."""
 
-import hashlib
 import json
 import os
 import re
@@ -10,36 +9,12 @@ import socket
 import pytest
 
 from qiskit_contextuality.cli import main
+from tests.reports.forging import forge, put
 
 
 @pytest.fixture
 def report(written, tmp_path):
     return lambda name: shutil.copytree(written(name)[1], tmp_path / "copy")
-
-
-def forge(folder, name, change):
-    """Change a JSON file's value in place, or replace the text of any, and mend its checksum."""
-    path = folder / name
-    if callable(change):
-        value = json.loads(path.read_text())
-        change(value)
-        change = json.dumps(value)
-    path.write_text(change)
-    if name != "report.json":
-        digest = hashlib.sha256(path.read_bytes()).hexdigest()
-        forge(folder, "report.json", put(["files", name], digest))
-
-
-def put(keys, new):
-    """Return a change that sets the value at some keys, or applies a function to it."""
-
-    def change(value):
-        *outer, last = keys.split() if isinstance(keys, str) else keys
-        for key in outer:
-            value = value[key]
-        value[last] = new(value[last]) if callable(new) else new
-
-    return change
 
 
 def flip_last_bits(counts):
@@ -72,6 +47,9 @@ def all_zeros(data):
         ("adaptive", "results.json", put("p_value", 1e-200), "p_value is 1e-200"),
         ("adaptive", "results.json", put("verdict", "A speed-up."), "verdict is 'A speed-up"),
         ("adaptive", "results.json", put("ran_on", "ibm_kingston"), "ran_on is 'ibm_kingston'"),
+        ("adaptive", "report.json", put("version", 1), "format of release 0.3, and a later run"),
+        ("pinned qaoa", "results.json", put("mean_level", 0.5), "mean_level is 0.5"),
+        ("pinned qaoa", "results.json", put("mean_level_significant", lambda v: not v), "mean_l"),
         ("adaptive", "report.json", put("run lower_bound", 2), "d ≥ 2, which the certificate"),
         ("adaptive", "report.json", put("run format_version", 9), "format version 9"),
         ("adaptive", "report.json", put("analysis significance_level", 1e-200), "significant is"),
@@ -121,14 +99,40 @@ def test_what_changes_no_meaning(report, verify, monkeypatch):
     assert verify(folder) == ""
 
 
-def test_another_release_may_have_other_words_and_fewer_keys_but_no_other_figures(report, verify):
+@pytest.mark.parametrize("release", ["0.2.9", "0.3.0", "99"])
+def test_the_name_of_the_release_switches_no_check_off(report, verify, release):
     folder = report("inequality")
-    forge(folder, "report.json", put("written_by", "0.2.9"))
-    forge(folder, "results.json", put("verdict", "In other words."))
-    forge(folder, "results.json", lambda value: value.pop("tight"))
+    page = (folder / "index.html").read_text()
+    forge(folder, "report.json", put("written_by", release))
+    forge(folder, "index.html", re.sub(r"(by qiskit-contextuality) [^<]*", rf"\1 {release}", page))
     assert verify(folder) == ""
-    forge(folder, "results.json", put("significant", False))
-    assert "significant is False" in verify(folder)
+    forge(folder, "index.html", page.replace("6.000 ±", "7.000 ±"))
+    forge(folder, "results.json", "{}")
+    found = verify(folder)
+    assert "chi is absent" in found and "significant is absent" in found and "Page: " in found
+
+
+def test_the_result_its_verdict_and_its_origin_come_first(report, capsys, findings):
+    folder = report("inequality")
+    main(["verify", str(folder)])
+    labels = [line[:21].strip() for line in capsys.readouterr().out.splitlines()]
+    first = ["Report", "Geometry", "χ", "Classical bound", "Violation", "Verdict", "Simulated"]
+    assert list(filter(None, labels))[:8] == [*first, "Outcome"]
+    found = findings(folder)
+    assert (found["simulated"], found["significant"]) == (True, True)
+    assert found["result"]["χ"].startswith("6.0") and found["verdict"].startswith("χ violates")
+
+
+@pytest.mark.parametrize(
+    ("kind", "labels"),
+    [
+        ("solve", {"Degree"}),
+        ("game", {"Win rate", "Classical bound", "Verdict"}),
+        ("pinned qaoa", {"Degree", "Amplification", "Verdict", "Mean level's verdict"}),
+    ],
+)
+def test_each_kind_has_its_result_shown(written, findings, kind, labels):
+    assert labels <= findings(written(kind)[1])["result"].keys()
 
 
 def test_only_plain_files_inside_the_folder_are_read(report, verify, tmp_path):
@@ -168,7 +172,7 @@ def test_the_text_says_what_differs_and_what_cannot_be_checked(report, capsys):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (put("version", 2), "version 2.*Upgrade"),
+        (put("version", 3), "version 3.*Upgrade"),
         (put("format", "other"), "another program's"),
         (put("files", []), 'lacks a proper "files"'),
         ("{", "not valid JSON"),

@@ -3,6 +3,7 @@
 import gzip
 import json
 import pickle
+import re
 from html.parser import HTMLParser
 
 import pytest
@@ -18,7 +19,6 @@ from qiskit_contextuality import (
     geometries,
 )
 from qiskit_contextuality._execution import _submitted
-from qiskit_contextuality._reports import _experiment_report as _report
 from qiskit_contextuality._reports import _folder
 from qiskit_contextuality.cli import main
 from qiskit_contextuality.experiments import ContextualityData
@@ -26,13 +26,6 @@ from tests.experiments.doubles import quiet
 from tests.experiments.ibm_cloud import Cloud
 
 GRID = geometries.grid()
-
-
-@pytest.fixture
-def no_figures(monkeypatch):
-    """Drawing takes most of a small report's time."""
-    for module in (_folder, _report):
-        monkeypatch.setattr(module, "figure_files", lambda figures: [])
 
 
 def load(folder, name):
@@ -83,7 +76,8 @@ def test_results_are_what_json_prints(command, tmp_path, capsys, verify, no_figu
     folder = tmp_path / "new" / "report"
     assert main([*command.split(), "--json", "--report", str(folder)]) == 0
     out, err = capsys.readouterr()
-    assert json.loads(out) == load(folder, "results.json") and "warning" not in err
+    printed = {key: value for key, value in json.loads(out).items() if key != "format"}
+    assert printed == load(folder, "results.json") and "warning" not in err
     assert verify(folder) == ""
 
 
@@ -130,11 +124,12 @@ def test_many_circuits_are_packed(written, monkeypatch):
     assert store.packed("a") == kept and store.packed("b") is None
 
 
-def test_the_options_of_the_analysis_are_kept(written, tmp_path, verify, no_figures):
+def test_the_options_of_the_analysis_are_kept(tmp_path, verify, findings, no_figures):
     experiment = quiet(ContextualityInequalityExperiment(GRID, shots=20))
     experiment.analysis.set_options(sigmas=1000)
     data = experiment.run(AerSimulator())
     folder = data.write_report(tmp_path / "strict")
+    assert "sigmas = 1000, and the default is 5" in findings(folder)["remarks"][0]
     assert not load(folder, "results.json")["significant"] and verify(folder) == ""
     with pytest.warns(UserWarning, match="other options"):
         experiment.analysis.run(data, sigmas=1).write_report(tmp_path / "lax")
@@ -151,6 +146,29 @@ class Tags(HTMLParser):
 
     def handle_data(self, data):
         self.text += data
+
+
+@pytest.mark.parametrize(
+    ("command", "statement"),
+    [
+        ("inequality", r"χ = \+.⟨XI·IX·XX⟩ .* −.⟨XX·ZZ·YY⟩ ≤ 4.*L = 6 .* d = 1"),
+        ("game", r"Bob gets one observable.*18 questions.*XX·ZZ·YY.=.−1.*at most 17/18"),
+        ("degree", "The degree d is the fewest contexts"),
+    ],
+    ids=["inequality", "game", "degree"],
+)
+def test_the_page_states_what_was_tested_and_on_which_file(
+    command, statement, tmp_path, verify, no_figures
+):
+    file, folder = tmp_path / "<b>square.csv", tmp_path / "report"
+    file.write_text("XI,IX,XX\nIZ,ZI,ZZ\nXZ,ZX,YY\nXI,IZ,XZ\nIX,ZI,ZX\nXX,ZZ,YY\n")
+    assert main([command, str(file), "--shots=16", "--seed=1", "--report", str(folder)]) == 0
+    page = Tags((folder / "index.html").read_text())
+    assert re.search(statement, page.text, re.DOTALL)
+    assert "<b>square.csv: 9 points" in page.text and "b" not in page.tags
+    assert "Simulatedyes" in page.text
+    assert str(tmp_path) not in all_text(folder)
+    assert verify(folder) == ""
 
 
 def test_a_users_text_stays_text(tmp_path, verify):

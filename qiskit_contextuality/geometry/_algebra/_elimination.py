@@ -1,8 +1,4 @@
-"""Gaussian elimination that stays quick when contexts far outnumber points.
-
-For the contexts (0, 1), (1, 2) and (0, 2), point 0 is free and fixes the points 1 and 2. The
-context that is left over is then a sum of the other two, so the rank is 2.
-"""
+"""Gaussian elimination that stays quick when contexts far outnumber points."""
 
 from collections.abc import Iterable
 from functools import cached_property, reduce
@@ -14,9 +10,7 @@ from numpy.typing import NDArray
 from ..._gf2 import Span, bits_of, mask_of
 from ._arrays import Offsets, Points, context_sums
 
-# The second step takes time cubic in the free points. Chosen, not fitted.
 _MAX_QUICK_DIMENSION = 5000
-# Every point is held as a sum of the free ones. These bits are 512 MB.
 _MAX_QUICK_BITS = 2**32
 
 
@@ -28,8 +22,7 @@ class Elimination:
     """
 
     def __init__(self, points: Points, offsets: Offsets) -> None:
-        self._points = points
-        self._offsets = offsets
+        self._points, self._offsets = points, offsets
         used = np.zeros(int(points.max()) + 1, dtype=bool)
         used[points] = True
         fixing = np.full(len(used), -1)
@@ -101,8 +94,7 @@ class Elimination:
     @cached_property
     def _rest(self) -> tuple[Span, list[int]]:
         """The contexts that complete the basis, and their span over the free points."""
-        span = Span()
-        contexts = []
+        span, contexts = Span(), []
         rng = np.random.default_rng(0)
         batch = 2 * len(self._free) + 256
         pending = np.arange(len(self._offsets) - 1)

@@ -1,0 +1,1 @@
+"""What ``verify`` checks of each experiment, beyond running its analysis again."""
