@@ -74,6 +74,12 @@ def max_cut(size):
     return Geometry(edges, [-1] * len(edges))
 
 
+def ladder(rungs, seed):
+    """Return a spin glass on a ladder, which matrix product states simulate at any length."""
+    edges = [(2 * i, 2 * i + 1) for i in range(rungs)] + [(i, i + 2) for i in range(2 * rungs - 2)]
+    return Geometry(edges, np.random.default_rng(seed).choice([-1, 1], len(edges)).tolist())
+
+
 def instance_of_rank(rank, seed, kind="sparse"):
     rng = np.random.default_rng([seed, rank, 2])
     while (geometry := drawn_instance(kind, rank + rng.integers(2), rng)).rank != rank:

@@ -15,6 +15,10 @@ from ..library._internal import checked_schedule, whole_number
 from ..schedules import Schedule, fixed_beta
 from ..schedules._internal import MAX_QUERIES, Amplitudes, Floats, evolve
 
+# A query of a search by levels costs ``LevelSampler`` as much as so many amplitudes cost Aer, at
+# any rank. It was timed by hand.
+_WORK_OF_A_QUERY = 1 << 17
+
 
 class Method(ABC):
     """An oracle and a mixer, applied in turn to all assignments in superposition.
@@ -48,6 +52,7 @@ class Method(ABC):
 
     def typical(self, geometry: Geometry) -> Self:
         """Return the method as it stands for any level, where only its cost matters."""
+        # The degree often lies near a third of the contexts, and the cost hardly depends on it.
         return self.aimed_at(geometry.num_contexts // 3)
 
     def blind(self, geometry: Geometry, queries: int) -> Schedule:
@@ -159,7 +164,7 @@ class LevelMethod(Method):
         return shares * self.gains(shares, schedule, fidelity)
 
     def sampling_work(self, geometry: Geometry) -> int:
-        return 1 << 17
+        return _WORK_OF_A_QUERY
 
     @abstractmethod
     def probe(

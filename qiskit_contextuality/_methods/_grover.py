@@ -15,7 +15,7 @@ from ..schedules import Schedule
 from ..schedules._internal import Amplitudes, Floats, threshold_oracles
 from ._base import LevelMethod, paper_angles
 
-# A confirming round takes no further query once it has this much success.
+# A confirming round takes no further query once it has this much success. Chosen by hand.
 _ENOUGH = 0.94
 
 
@@ -87,6 +87,7 @@ class Grover(LevelMethod):
         self, shares: Floats, payoff: Floats, choose: Callable[[Iterator[float], float], int]
     ) -> Schedule:
         amplitude = math.sqrt(min(shares[: self.threshold + 1].sum(), 1))
+        # After q queries, an amplitude of sin θ has grown to sin((2q + 1)θ).
         turns = (min((2 * q + 1) * math.asin(amplitude), math.pi / 2) for q in count(1))
         queries = choose((math.sin(turn) ** 2 for turn in turns), _ENOUGH)
         # Past a quarter turn, a smaller phase lands exactly on the marked states (Long).

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import chain
 from typing import Any
 
 from qiskit.circuit import QuantumCircuit
@@ -22,10 +21,13 @@ from ..schedules._internal import (
 )
 from ._base import Method, checked_queries
 
-# Many faults leave the best level within reach, so success falls as this power of the fidelity.
-_FRAGILITY = 0.65
+# Many faults leave the best level within reach, so success falls as this power of the fidelity. It
+# was set by hand against rehearsals, and the benchmark of predictions shows how well it holds.
+_FIDELITY_EXPONENT = 0.65
+# Our own loops take a layer about 2¹⁰ times faster than Aer takes a query, as timed by hand.
+_FASTER_THAN_AER = 1 << 10
 
-_fixed = lru_cache(maxsize=8)(fix_points)
+_with_fixed_points = lru_cache(maxsize=8)(fix_points)
 
 
 @dataclass(frozen=True)
@@ -68,28 +70,27 @@ class Qaoa(Method):
         return "QAOA"
 
     def reduce(self, geometry: Geometry) -> Reduction:
-        return _fixed(geometry)
+        return _with_fixed_points(geometry)
 
     def angles(self, schedule: Schedule) -> Sequence[float]:
-        return list(chain(*zip(schedule.betas, schedule.betas, schedule.phases, strict=True)))
+        layers = zip(schedule.betas, schedule.phases, strict=True)
+        return [angle for beta, phase in layers for angle in (beta, beta, phase)]
 
     def control_angles(self, schedule: Schedule) -> Sequence[float]:
-        return [angle if index % 3 else 0.0 for index, angle in enumerate(self.angles(schedule))]
+        layers = zip(schedule.betas, schedule.phases, strict=True)
+        return [angle for beta, phase in layers for angle in (0.0, beta, phase)]
 
     def circuit(
         self, geometry: Geometry, schedule: Schedule, angles: Sequence[Any]
     ) -> QuantumCircuit:
-        rows = list(zip(geometry.contexts, geometry.signs, strict=True))
-        kinds = [[row for row in rows if (len(row[0]) == 1) == single] for single in (False, True)]
-        parts = [
-            (kind, Geometry(*zip(*each, strict=True), num_points=geometry.num_points))
-            for kind, each in enumerate(kinds)
-            if each
-        ]
-        oracles = [
-            [ViolationPhaseGate(part, angles[start + kind]) for kind, part in parts]
-            for start in range(0, len(angles), 3)
-        ]
+        long_contexts = _part(geometry, single_points=False)
+        single_points = _part(geometry, single_points=True)
+        oracles = []
+        for long_beta, single_beta in zip(angles[0::3], angles[1::3], strict=True):
+            parts = ((long_contexts, long_beta), (single_points, single_beta))
+            oracles.append(
+                [ViolationPhaseGate(part, beta) for part, beta in parts if part is not None]
+            )
         return mixer_circuit(geometry, oracles, angles[2::3])
 
     def reference_circuit(self, geometry: Geometry, schedule: Schedule) -> QuantumCircuit:
@@ -105,15 +106,27 @@ class Qaoa(Method):
         return circuit
 
     def sampling_work(self, geometry: Geometry) -> int:
-        return max(1 << geometry.rank >> 10, 1)
+        return max(2**geometry.rank // _FASTER_THAN_AER, 1)
 
     def predicted(
         self, geometry: Geometry, shares: Floats, schedule: Schedule, fidelity: float
     ) -> Floats:
-        return qaoa_shares(self.reduce(geometry).geometry, shares, schedule, fidelity**_FRAGILITY)
+        return qaoa_shares(
+            self.reduce(geometry).geometry, shares, schedule, fidelity**_FIDELITY_EXPONENT
+        )
 
     def predicted_control(
         self, geometry: Geometry, shares: Floats, schedule: Schedule, fidelity: float
     ) -> Floats:
         fixed = self.reduce(geometry).geometry
-        return unentangled_shares(fixed, shares, schedule, fidelity**_FRAGILITY)
+        return unentangled_shares(fixed, shares, schedule, fidelity**_FIDELITY_EXPONENT)
+
+
+def _part(geometry: Geometry, *, single_points: bool) -> Geometry | None:
+    """Return the geometry of the contexts of one point, or of the others, if there are any."""
+    chosen = [i for i, each in enumerate(geometry.contexts) if (len(each) == 1) == single_points]
+    if not chosen:
+        return None
+    contexts = [geometry.contexts[index] for index in chosen]
+    signs = [geometry.signs[index] for index in chosen]
+    return Geometry(contexts, signs, num_points=geometry.num_points)

@@ -14,9 +14,10 @@ from ..schedules._internal import Amplitudes, Floats, greedy_payoffs, optimize, 
 from ._base import LevelMethod, paper_angles
 from ._grover import Grover
 
-# A confirming round takes no further query once it has this much success.
+# A confirming round takes no further query once it has this much success. Chosen by hand.
 _ENOUGH = 0.99
-_MOST_QUERIES_TO_POLISH = 12
+# Up to so many queries, the thorough optimization of the angles is quick. Chosen by hand.
+_MOST_QUERIES_TO_OPTIMIZE_THOROUGHLY = 12
 
 
 @dataclass(frozen=True)
@@ -75,4 +76,5 @@ class QuasiGrover(LevelMethod):
         self, shares: Floats, payoff: Floats, choose: Callable[[Iterator[float], float], int]
     ) -> Schedule:
         queries = choose(greedy_payoffs(shares, payoff), _ENOUGH)
-        return optimize(shares, payoff, queries, thorough=queries <= _MOST_QUERIES_TO_POLISH)[0]
+        thorough = queries <= _MOST_QUERIES_TO_OPTIMIZE_THOROUGHLY
+        return optimize(shares, payoff, queries, thorough=thorough)[0]

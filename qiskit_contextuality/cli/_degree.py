@@ -12,7 +12,7 @@ _OPTIONS = "method seed shots threshold queries max_rounds max_shots max_qubits 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Add this command's arguments."""
-    add_run_arguments(parser, "amplified shots per round; the control has as many")
+    add_run_arguments(parser, "amplified shots per round, which qaoa may raise unless you set them")
     add_search_arguments(
         parser,
         "pin one round: with --threshold, or as the layers of qaoa",

@@ -12,14 +12,18 @@ from qiskit.primitives.containers.sampler_pub import SamplerPub
 from qiskit.transpiler import Target
 
 from ._job import SimulationJob
-from ._rotations._noise import Noise
+from ._rotations._noise import Noise, draw_faults
 from ._rotations._reading import MisfitError, NoisyRotations, read_circuit
 from ._rotations._sampling import MAX_VARIABLES, Tick, sample_rotations
 
+# The trajectories of one batch, which bounds the memory for their faults.
 _TRAJECTORIES_AT_ONCE = 4096
-# A circuit's trajectories hold about so many amplitudes in all, which is 256 of 21 qubits.
-# Few shots of so wide a search succeed, so more trajectories would hardly lessen its error.
-_AMPLITUDES, _FEWEST_TRAJECTORIES = 1 << 29, 8
+# A circuit's trajectories hold about so many amplitudes in all, which is 64 of 21 qubits. Few
+# shots of so wide a search succeed, so more trajectories would hardly lessen its error.
+_AMPLITUDES = 1 << 27
+# However wide the state, so many trajectories cover the range of the number of faults. Chosen by
+# hand.
+_FEWEST_TRAJECTORIES = 8
 
 
 class TrajectorySampler(BaseSamplerV2):
@@ -97,22 +101,11 @@ def _fill(
 def _draw_faults(
     read: NoisyRotations, shots: int, rng: np.random.Generator, *, evenly: bool
 ) -> tuple[NDArray[np.bool_], NDArray[np.int64]]:
-    """Return for each shot the rotations that its faults negate, and the variables they flip.
-
-    A few shots stand for many the better if their numbers of faults cover the quantiles ``evenly``.
-    """
-    from scipy.stats import poisson
-
+    """Return for each shot the rotations that its faults negate, and the variables they flip."""
     count = len(read.rotations)
-    faults = np.array(list(read.faults), dtype=np.int64).reshape(-1, 3)
     rates = np.fromiter(read.faults.values(), float)
-    if evenly and rates.any():
-        numbers = poisson.ppf((np.arange(shots) + rng.uniform(1e-9, 1, shots)) / shots, rates.sum())
-        struck = np.repeat(np.arange(shots), numbers.astype(int))
-        times, flips, parities = rng.choice(faults, len(struck), p=rates / rates.sum()).T
-    else:
-        times, flips, parities = np.repeat(faults, rng.poisson(shots * rates), axis=0).T
-        struck = rng.integers(shots, size=len(times))
+    drawn, struck = draw_faults(rates, shots, rng, evenly=evenly)
+    times, flips, parities = np.array(list(read.faults), dtype=np.int64).reshape(-1, 3)[drawn].T
     # The Pauli operator that each shot has gathered before each rotation, and by the end.
     frames = np.zeros((2, shots, count + 1), dtype=np.int64)
     for frame, masks in zip(frames, (flips, parities), strict=True):

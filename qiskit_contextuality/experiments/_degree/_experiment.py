@@ -22,12 +22,13 @@ from ...schedules import Schedule
 from ...transpiler._internal import Compiler, check_size, is_ideal_simulator
 from .._base import SampledExperiment
 from ._analysis import ContextualityDegreeAnalysis
-from ._choice import Choice, without_noise
+from ._budget import Budget
+from ._choice import Choice, choice_without_noise
+from ._metadata import SearchSettings
 from ._planner import DegreePlanner
 from ._rounds import Plan
 
 _lower_bound = lru_cache(maxsize=8)(cheap_lower_bound)
-_RESUMED = "the checkpoint began with it"
 
 
 class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDegreeAnalysis):
@@ -38,6 +39,9 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
     a classical lower bound, when a lower one would have been seen with probability
     ``confidence``, or at its budget. A last round then measures the amplification on fresh shots.
     A significant one shows that the circuit beat its control and chance, and no more.
+
+    On a wide geometry the best level is too rare to count. QAOA then lowers the *mean level*, the
+    mean number of violated contexts, and the run ends once that has its verdict.
 
     Args:
         geometry: The geometry, of at most 1,000 contexts.
@@ -53,7 +57,8 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
             is given too, the round has the blind schedule for that level instead.
         queries: The number of queries of that round. With ``method="qaoa"`` it pins so many
             layers, with blind angles.
-        shots: The amplified shots of a round (1,024), over all offsets. The control has as many.
+        shots: The amplified shots of a round, over all offsets. The control has as many. The
+            default is 1,024, which QAOA raises up to 8,192 where that saves a job.
         max_rounds: The most rounds (20).
         max_shots: The most shots of the whole run, controls included.
         max_qubits: The most qubits, ancillas included. The default is what the backend, or its
@@ -81,6 +86,7 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
         (3, True)
     """
 
+    # These defaults serve the pickles of earlier releases.
     _ruled = False
     _reason = "it was asked for"
 
@@ -160,11 +166,9 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
         return chosen_method(self._method).other_remedy if self._method else ""
 
     def _own_metadata(self) -> dict[str, Any]:
-        pinned = self._pinned
-        return {
-            "lower_bound": _lower_bound(self.geometry),
-            "settings": {"method": self._method, "pinned": pinned and pinned.as_metadata()},
-        }
+        pinned = self._pinned.as_metadata() if self._pinned else None
+        settings: SearchSettings = {"method": self._method, "pinned": pinned}
+        return {"lower_bound": _lower_bound(self.geometry), "settings": settings}
 
     def _prepared(
         self, backend: BackendV2 | None, sampler: BaseSamplerV2 | None, options: dict[str, Any]
@@ -174,14 +178,15 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
         if (path := experiment.experiment_options.checkpoint) is not None:
             # What is wrong with the file is said when the run takes it.
             with suppress(OSError, ValueError, KeyError, TypeError):
-                experiment._continue(RunState.load(path).metadata["settings"])  # noqa: SLF001
+                experiment._adopt_settings(RunState.load(path).metadata["settings"])  # noqa: SLF001
         return experiment, runner
 
-    def _continue(self, settings: dict[str, Any]) -> None:
+    def _adopt_settings(self, settings: SearchSettings) -> None:
         """Take from a checkpoint what the user left to us: the method, and blind angles."""
         stored = settings["pinned"]
         if self._method is None and stored is None and settings["method"] is not None:
-            self._method, self._reason = chosen_method(settings["method"]).name, _RESUMED
+            self._method = chosen_method(settings["method"]).name
+            self._reason = "the checkpoint began with it"
         if (
             self._ruled
             and self._pinned
@@ -197,7 +202,7 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
         if self._method is not None:
             return Choice(chosen_method(self._method), self._reason)
         if runner.backend is None or is_ideal_simulator(runner.backend):
-            return without_noise(self.geometry.rank, by_levels=runner.is_level_sampler)
+            return choice_without_noise(self.geometry.rank, by_levels=runner.is_level_sampler)
         return None
 
     def _planner(
@@ -223,14 +228,20 @@ class ContextualityDegreeExperiment(SampledExperiment, analysis=ContextualityDeg
         elif to_run:
             check_samplable(self.geometry, method)
         check_size(self.geometry)
-        options, lower_bound = self.experiment_options, _lower_bound(self.geometry)
+        budget = Budget(
+            runner,
+            self._shots,
+            may_grow=self.run_options.get("shots") is None,
+            max_rounds=1 if self._pinned else self.experiment_options.max_rounds,
+            max_shots=self.experiment_options.max_shots,
+        )
         return DegreePlanner(
             compiler,
             runner,
-            options,
-            self._shots,
-            lower_bound,
-            choice,
-            self._pinned,
+            self.experiment_options,
+            budget,
+            lower_bound=_lower_bound(self.geometry),
+            choice=choice,
+            pinned=self._pinned,
             to_run=to_run,
         )

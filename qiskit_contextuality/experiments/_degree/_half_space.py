@@ -18,6 +18,9 @@ from ...schedules import Schedule, blind_distribution
 from ...schedules._internal import Floats, evolve, phase_oracles
 from ...transpiler._internal import Template
 
+# The most by which the two searches' levels may differ, in total probability. Chosen by hand.
+_TOLERANCE = 0.01
+
 
 class HalfSpace:
     """The assignments of a symmetric geometry, of rank 2 or more, with one variable at +1.
@@ -32,16 +35,19 @@ class HalfSpace:
         reduced = reduction.geometry
         # Fixing the busiest variable shortens the most contexts.
         [(fixed, _)] = Counter(p for context in reduced.contexts for p in context).most_common(1)
+        free = [point for point in range(reduced.num_points) if point != fixed]
+        numbers = {point: number for number, point in enumerate(free)}
         rows = [
-            ([point - (point > fixed) for point in context if point != fixed], sign)
+            ([numbers[point] for point in context if point != fixed], sign)
             for context, sign in zip(reduced.contexts, reduced.signs, strict=True)
         ]
         kept = [row for row in rows if row[0]]
         self.geometry = Geometry([context for context, _ in kept], [sign for _, sign in kept])
-        self._flips = [flips for point, flips in enumerate(flips_of(reduction)) if point != fixed]
+        self._flips = [flips_of(reduction)[point] for point in free]
         self._num_points = whole.num_points
         always_violated = rows.count(([], -1))
-        padding = (always_violated, len(rows) - len(kept) - always_violated)
+        always_satisfied = rows.count(([], 1))
+        padding = (always_violated, always_satisfied)
         shares = np.pad(blind_distribution(self.geometry), padding) + 1e-300
         self.tilt: Floats = 2 * shares / (shares + shares[::-1])
 
@@ -49,13 +55,15 @@ class HalfSpace:
         """Return the schedule that acts on the half as this one does on the whole, if one does."""
         oracles = phase_oracles(schedule.betas, len(shares))
         whole = evolve(shares, oracles, schedule.phases)
-        marked = whole[:-1] * oracles
-        kicks = (np.exp(1j * np.array(schedule.phases)) - 1) * (marked @ shares)
-        means = marked @ (shares * self.tilt)
-        phases = np.angle((means + kicks) * means.conj())
+        after_oracles = whole[:-1] * oracles
+        # A diffusion by φ adds (e^{iφ} − 1) times the mean amplitude to every amplitude. Each phase
+        # on the half is the one that adds, to its own mean, what the whole search adds.
+        added = (np.exp(1j * np.array(schedule.phases)) - 1) * (after_oracles @ shares)
+        means = after_oracles @ (shares * self.tilt)
+        phases = np.angle((means + added) * means.conj())
         half = evolve(shares * self.tilt, oracles, phases)
         # There is such a schedule for diffusions by π, and seldom otherwise.
-        matches = np.abs(np.abs(half[-1]) ** 2 - np.abs(whole[-1]) ** 2) @ shares < 0.01
+        matches = np.abs(np.abs(half[-1]) ** 2 - np.abs(whole[-1]) ** 2) @ shares < _TOLERANCE
         return Schedule(schedule.betas, phases) if matches else None
 
     def lifted(self, search: Template) -> Template:

@@ -1,7 +1,14 @@
-"""What all the shots so far say of QAOA's success around the rule's angles.
+"""What all the shots so far say of QAOA's success near the angles of the trained rule.
 
-The log odds of the best level are a Gaussian process over the four ways to vary a ramp, which are
-counted in tuning steps. Its prior is measured on random instances.
+A *point* is a change of those angles, counted in tuning steps: of the height and the slope of the
+oracle's angles, and of those of the mixer's. The log odds that a shot reaches the best level are a
+Gaussian process over the points x:
+
+    log odds(x) = height − steepness · fall(x) + departure(x)
+
+``fall`` is the shape that success has on random instances, and ``departure`` is what this instance
+does otherwise. The hits are binomial, and Laplace's approximation gives the posterior (Rasmussen
+and Williams, Gaussian Processes for Machine Learning, section 3.4).
 """
 
 from itertools import product
@@ -13,36 +20,101 @@ from scipy.special import expit, logit
 from ..._threads import one_thread
 from ...schedules._internal import Floats
 
-# The log odds fall off with this curvature, for each unit by which they exceed those of chance.
-_CURVATURE, _LEAST_LIFT = 0.055, 1.5
-_SHAPE = np.array(
-    [
-        [1.00, 0.31, -0.44, 0.20],
-        [0.31, 0.72, -0.12, -0.11],
-        [-0.44, -0.12, 1.03, -0.45],
-        [0.20, -0.11, -0.45, 0.77],
-    ]
+
+class Prior(NamedTuple):
+    """The landscape before any shot.
+
+    Attributes:
+        curvature: The matrix C of fall(x) = ½ xᵀCx · exp(s·x).
+        skew: The vector s. Success falls faster towards large angles.
+        departures: Two standard deviations of the departure. Most instances have the small one,
+            and a few, such as those with much symmetry, the large one. The shots decide.
+        large_departure_chance: The share of the instances that have the large one.
+        correlation_length: The distance, between the vectors Cx, over which departures are alike.
+    """
+
+    curvature: Floats
+    skew: Floats
+    departures: tuple[float, float]
+    large_departure_chance: float
+    correlation_length: float
+
+    @property
+    def weights(self) -> Floats:
+        """The chance of each size of departure."""
+        return np.array([1 - self.large_departure_chance, self.large_departure_chance])
+
+    def fall(self, points: Floats) -> Floats:
+        """Return how far the log odds at each point lie below the rule's, per unit of steepness."""
+        return np.sum(points @ self.curvature * points, axis=1) * np.exp(points @ self.skew) / 2
+
+    def correlation(self, first: Floats, second: Floats) -> Floats:
+        """Return the correlation of the departures at each point of two lists."""
+        # Instances differ most in the directions in which success falls fastest.
+        first = first @ self.curvature
+        second = second @ self.curvature
+        squares = (first**2).sum(axis=1)[:, None] + (second**2).sum(axis=1) - 2 * first @ second.T
+        return np.exp(-squares / (2 * self.correlation_length**2))
+
+
+# ``python -m tests.fit_landscape`` fits these on random instances, and prints them.
+_PRIOR = Prior(
+    curvature=np.array(
+        [
+            [0.029, 0.0053, -0.0061, 0.0018],
+            [0.0053, 0.0182, -0.0014, -0.0053],
+            [-0.0061, -0.0014, 0.0289, -0.0085],
+            [0.0018, -0.0053, -0.0085, 0.0203],
+        ]
+    ),
+    skew=np.array([0.2028, -0.0898, 0.191, 0.0244]),
+    departures=(0.5834, 2.8582),
+    large_departure_chance=0.1626,
+    correlation_length=0.0521,
 )
-# They fall faster towards large angles, which would otherwise pass for a slope.
-_SKEW = np.array([0.16, -0.10, 0.15, 0.06])
-# An instance departs from that by this much, over so many steps. A few, such as those with much
-# symmetry, depart much further, so the shots decide between two sizes.
-_DEPARTURES, _THEIR_CHANCES, _REACH = (0.28, 1.1), (0.75, 0.25), 3.5
-# How far log odds differ by other causes: between offsets, rounds, and numbers of layers.
-_BY_OFFSET, _BY_ROUND, _BY_LAYERS = 0.03, 0.05, 3.0
-# A round moves each of the four by one of these.
-_MOVES = np.linspace(-1.2, 1.2, 9)
-_NEWTON_STEPS, _DRAWS = 8, 256
+
+# The numbers from here on were chosen by hand.
+# The least steepness, for instances on which the search is hardly better than chance.
+_LEAST_STEEPNESS = 1.5
+# The standard deviation of the log odds between encoding offsets, for the same angles.
+_BETWEEN_OFFSETS = 0.03
+# The same between rounds, as a device drifts.
+_BETWEEN_ROUNDS = 0.05
+# The same between numbers of layers. It is so large that each number finds its own height.
+_BETWEEN_LAYERS = 3.0
+# The moves, in tuning steps, that a round may make along each of the four directions.
+_MOVES = np.linspace(-2.4, 2.4, 13)
+# The largest ½ xᵀCx of a move x, which is about three steps. The fit does not reach further.
+_LARGEST_MOVE = 0.13
+# A move is judged by its gain less so many standard deviations. On 20 random instances, one round
+# added 1%, 3% and 7% to the success with 0, 0.5 and 1. The doily gained most with 0 to 0.5.
+_CAUTION = 0.75
+# The Newton steps towards the posterior's mode.
+_NEWTON_STEPS = 8
+# The imagined outcomes over which the gain of a further round is averaged.
+_OUTCOMES = 256
+# That gain is sought among this many of the most promising points.
+_CANDIDATES = 1500
 
 
 class Trials(NamedTuple):
     """Shots, with a row for each round and choice of angles in it."""
 
-    places: Floats
+    points: Floats
     rounds: Floats
     layers: Floats
     hits: Floats
     shots: Floats
+
+
+def steepness(log_odds: float, chance: float) -> float:
+    """Return the scale of the fall, for a search with these log odds where chance has this share.
+
+    It is the search's lead over chance. Odds fall up to five times faster where nearly every shot
+    succeeds, which the second factor follows in a form that was chosen by hand.
+    """
+    lead = max(log_odds - logit(min(chance, 0.5)), _LEAST_STEEPNESS)
+    return float(lead * (1 + 4 * expit(log_odds) ** 3))
 
 
 class Landscape:
@@ -51,82 +123,100 @@ class Landscape:
     Args:
         trials: The shots so far.
         chance: The share of the assignments that would hit.
-        here: The last round's angles.
-        free: Which of the four may change.
+        centre: The point of the last round.
+        free: Which of the four directions may change.
+
+    Attributes:
+        best: The point that should succeed best, judged with caution.
     """
 
-    def __init__(self, trials: Trials, chance: float, here: Floats, free: Floats) -> None:
+    def __init__(self, trials: Trials, chance: float, centre: Floats, free: Floats) -> None:
         self._trials = trials
-        self._base = logit((trials.hits.sum() + 0.5) / (trials.shots.sum() + 1))
-        self._lift = max(self._base - logit(min(chance, 0.5)), _LEAST_LIFT)
-        # Odds fall faster where nearly every shot succeeds.
-        self._lift *= 1 + 4 * expit(self._base) ** 3
-        self._near = here + np.array(list(product(*(_MOVES if each else [0] for each in free))))
+        self._height = logit((trials.hits.sum() + 0.5) / (trials.shots.sum() + 1))
+        self._steepness = steepness(self._height, chance)
+        moves = np.array(list(product(*(_MOVES if each else [0] for each in free))))
+        self._moves = moves[np.sum(moves @ _PRIOR.curvature * moves, axis=1) / 2 <= _LARGEST_MOVE]
         with one_thread():
             self._fit()
-            #: The angles that should succeed best.
-            self.best: Floats = self._near[self._mean(self._near).argmax()]
+            reachable = centre + self._moves
+            scores = self._mean(reachable) - _CAUTION * self._error_of_gain(reachable, centre)
+            self.best: Floats = reachable[scores.argmax()]
 
-    def _prior(self, places: Floats) -> Floats:
-        fall = np.sum(places @ _SHAPE * places, axis=1) * np.exp(places @ _SKEW)
-        return self._base - self._lift * _CURVATURE / 2 * fall
+    def _prior_mean(self, points: Floats) -> Floats:
+        return self._height - self._steepness * _PRIOR.fall(points)
 
     def _fit(self) -> None:
-        """Approximate the binomial counts by Gaussians at the posterior's mode (Laplace)."""
-        places, rounds, layers, hits, shots = self._trials
-        others = _BY_OFFSET**2 * np.eye(len(hits)) + _BY_ROUND**2 * (rounds[:, None] == rounds)
-        others += _BY_LAYERS**2 * (layers[:, None] == layers)
-        kernels = [size**2 * _likeness(places, places) + others for size in _DEPARTURES]
-        prior, odds = self._prior(places), np.full(len(hits), self._base)
+        """Approximate the binomial counts by Gaussians at the posterior's mode."""
+        points, rounds, layers, hits, shots = self._trials
+        other_causes = _BETWEEN_OFFSETS**2 * np.eye(len(hits))
+        other_causes += _BETWEEN_ROUNDS**2 * np.equal.outer(rounds, rounds)
+        other_causes += _BETWEEN_LAYERS**2 * np.equal.outer(layers, layers)
+        variances = np.square(_PRIOR.departures)
+        # One covariance for each size of departure.
+        covariances = variances[:, None, None] * _PRIOR.correlation(points, points) + other_causes
+        prior_mean = self._prior_mean(points)
+        log_odds = np.full(len(hits), self._height)
         for _ in range(_NEWTON_STEPS):
-            shares = expit(odds)
-            noise = 1 / np.maximum(shots * shares * (1 - shares), 1e-9)
-            seen = odds - prior + (hits - shots * shares) * noise
-            totals = [kernel + np.diag(noise) for kernel in kernels]
-            weights = [np.linalg.solve(total, seen) for total in totals]
-            misfits = np.array(weights) @ seen + np.linalg.slogdet(totals)[1]
-            chances = _THEIR_CHANCES * np.exp((misfits.min() - misfits) / 2)
-            chances /= chances.sum()
-            mode = prior + chances @ [k @ w for k, w in zip(kernels, weights, strict=True)]
-            odds += np.clip(mode - odds, -1, 1)
-        self._weights = chances * np.square(_DEPARTURES) @ weights
-        self._level = _BY_LAYERS**2 * (chances @ weights) @ (layers == layers[-1])
-        self._variance = chances @ np.square(_DEPARTURES)
-        self._total = np.tensordot(chances, totals, 1)
+            shares = expit(log_odds)
+            shot_noise = _shot_variance(shares, shots)
+            observed = log_odds - prior_mean + (hits - shots * shares) * shot_noise
+            totals = covariances + np.diag(shot_noise)
+            coefficients = np.array([np.linalg.solve(total, observed) for total in totals])
+            misfits = coefficients @ observed + np.linalg.slogdet(totals)[1]
+            weights = _PRIOR.weights * np.exp((misfits.min() - misfits) / 2)
+            weights /= weights.sum()
+            mode = prior_mean + np.einsum("k,kij,kj->i", weights, covariances, coefficients)
+            log_odds += np.clip(mode - log_odds, -1, 1)
+        self._coefficients = weights * variances @ coefficients
+        self._has_last_layers = np.equal(layers, layers[-1])
+        self._height_shift = _BETWEEN_LAYERS**2 * (weights @ coefficients) @ self._has_last_layers
+        self._variance = weights @ variances
+        self._total_covariance = np.tensordot(weights, totals, 1)
 
-    def _mean(self, places: Floats) -> Floats:
-        learned = _likeness(places, self._trials.places) @ self._weights
-        return self._prior(places) + self._level + learned
+    def _mean(self, points: Floats) -> Floats:
+        departure = _PRIOR.correlation(points, self._trials.points) @ self._coefficients
+        return self._prior_mean(points) + self._height_shift + departure
+
+    def _error_of_gain(self, points: Floats, centre: Floats) -> Floats:
+        """Return the standard deviation of each point's log odds less those of the centre."""
+        prior = 2 * self._variance * (1 - _PRIOR.correlation(points, centre[None])[:, 0])
+        with_trials = _PRIOR.correlation(np.vstack([centre, points]), self._trials.points)
+        differences = self._variance * (with_trials[1:] - with_trials[0])
+        explained = np.sum(differences @ np.linalg.inv(self._total_covariance) * differences, 1)
+        return np.sqrt(np.maximum(prior - explained, 0))
 
     def _covariance(self, first: Floats, second: Floats) -> Floats:
-        places, _, layers, *_ = self._trials
-        level = _BY_LAYERS**2 * (layers == layers[-1])
-        left, right = (self._variance * _likeness(each, places) + level for each in (first, second))
-        prior = self._variance * _likeness(first, second) + _BY_LAYERS**2
-        return prior - left @ np.linalg.solve(self._total, right.T)
+        def with_trials(points: Floats) -> Floats:
+            by_departure = self._variance * _PRIOR.correlation(points, self._trials.points)
+            return by_departure + _BETWEEN_LAYERS**2 * self._has_last_layers
 
-    def promise(self, places: Floats, shots: float, rng: np.random.Generator) -> float:
-        """Return the share of success that so many shots at each place should add to the best.
+        prior = self._variance * _PRIOR.correlation(first, second) + _BETWEEN_LAYERS**2
+        explained = with_trials(first) @ np.linalg.solve(
+            self._total_covariance, with_trials(second).T
+        )
+        return prior - explained
 
-        This is the knowledge gradient: what the best angles gain, over draws of the outcome.
+    def expected_gain(self, points: Floats, shots: float, rng: np.random.Generator) -> float:
+        """Return the share by which so many shots at each point should raise the best success.
+
+        This is the knowledge gradient: the mean gain of the best point, over imagined outcomes.
         """
-        near = self._near - self._near.mean(axis=0)
-        near = self.best + near[np.abs(near).sum(axis=1) < 2.5] * 0.75
         with one_thread():
-            shares = expit(self._mean(places))
-            noise = _BY_OFFSET**2 + 1 / np.maximum(shots * shares * (1 - shares), 1e-9)
-            outcome = self._covariance(places, places) + _BY_ROUND**2 + np.diag(noise)
-            news = np.linalg.solve(np.linalg.cholesky(outcome), self._covariance(places, near))
-            # Only news that tells angles apart is of use.
-            news -= news[:, [len(near) // 2]]
-            means = self._mean(near)
-            later = (means + rng.normal(size=(_DRAWS, len(places))) @ news).max(axis=1)
-        now = means[len(near) // 2]
-        return float(expit(later).mean() / expit(now) - 1)
+            # The first candidate is the best before any new shot.
+            candidates = self.best + self._moves / 2
+            candidates = candidates[np.argsort(-self._mean(candidates))[:_CANDIDATES]]
+            noise = _BETWEEN_OFFSETS**2 + _shot_variance(expit(self._mean(points)), shots)
+            outcomes = self._covariance(points, points) + _BETWEEN_ROUNDS**2 + np.diag(noise)
+            updates = np.linalg.solve(
+                np.linalg.cholesky(outcomes), self._covariance(points, candidates)
+            )
+            # What moves all candidates alike helps to choose none.
+            updates -= updates[:, :1]
+            means = self._mean(candidates)
+            later = (means + rng.normal(size=(_OUTCOMES, len(points))) @ updates).max(axis=1)
+        return float(expit(later).mean() / expit(means[0]) - 1)
 
 
-def _likeness(first: Floats, second: Floats) -> Floats:
-    # Instances differ most in the directions in which success falls fastest.
-    first, second = first @ _SHAPE, second @ _SHAPE
-    squares = (first**2).sum(axis=1)[:, None] + (second**2).sum(axis=1) - 2 * first @ second.T
-    return np.exp(-squares / (2 * _REACH**2))
+def _shot_variance(shares: Floats, shots: Floats | float) -> Floats:
+    """Return the variance of log odds that are measured with so many shots."""
+    return 1 / np.maximum(shots * shares * (1 - shares), 1e-9)

@@ -40,12 +40,16 @@ class PlanMetadata(MethodMetadata):
         target: The level that it aims at, if it has one.
         betas: The oracle's angle in each query.
         phases: The mixer's angle in each query.
+        depth_price: In a round that samples, the factor on the compiler's price of depth.
+        predicted_mean: In a round that samples, the mean level that was predicted for it.
     """
 
     purpose: Purpose
     target: int | None
     betas: list[float]
     phases: list[float]
+    depth_price: NotRequired[float]
+    predicted_mean: NotRequired[float]
 
 
 class SearchCircuitMetadata(PlanMetadata):

@@ -1,167 +1,42 @@
-"""What the paper's searches try next, given the rounds so far."""
+"""What every policy answers. A policy plans a search's rounds, from the evidence so far."""
 
-import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from itertools import islice
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..._methods import LevelMethod, Method
-from ..._threads import one_thread
-from ...schedules._internal import Floats
 from ._evidence import Evidence
-from ._rounds import Plan, witnessing_levels
-
-# A confirming round takes no further query for less than this share of its success.
-_WORTH_A_QUERY = 0.01
-_SIGHTINGS_TO_AIM = 40
+from ._rounds import Plan
 
 
-@dataclass(frozen=True)
-class Policy:
-    """Search until no open level could have been missed, then confirm the best on fresh shots.
+class ExpectedRun(NamedTuple):
+    """How a run will probably go.
 
     Attributes:
-        method: The method that the user chose.
-        may_fall_back: Whether a round may use that method's fallback.
-        shots: The amplified shots of a round.
-        fidelity: The estimated fidelity of so many queries of a method.
+        last: The plan of its last round.
+        rounds: The number of its rounds, as a mean.
     """
 
-    method: LevelMethod
-    may_fall_back: bool
-    shots: int
-    fidelity: Callable[[Method, int], float]
-    confidence: float
-    max_queries: int
+    last: Plan
+    rounds: float
+
+
+class Policy(Protocol):
+    """Plans rounds. It keeps no state of the run, so that a resumed run goes on in the same way."""
+
+    @property
+    def largest_round(self) -> int | None:
+        """The most amplified shots that any of its plans asks for, if one asks."""
+
+    def first_plan(self, evidence: Evidence, *, only: bool) -> Plan:
+        """Return the first round. ``only`` says that no other will follow."""
 
     def next_plan(
         self, evidence: Evidence, rounds_left: int, rng: np.random.Generator
     ) -> Plan | None:
-        """Return the next round, or ``None`` to stop."""
-        if rounds_left <= 0:
-            return None
-        if not evidence.rounds:
-            return self.first_plan(evidence, only=rounds_left == 1)
-        last = evidence.rounds[-1].plan
-        doubtful = self.doubtful_levels(evidence)
-        if last.purpose == "confirm" and last.target == evidence.best and not doubtful:
-            return None
-        if doubtful and rounds_left > 1:
-            return self._search(evidence, doubtful, rounds_left, rng)
-        best, shares = evidence.best, evidence.known_shares
-        plan = self._strongest("confirm", evidence, shares, best)
-        # A level's share is a poor guess after a few sightings, and a long search could overshoot.
-        unsure = evidence.sightings[best] < _SIGHTINGS_TO_AIM and last.purpose != "refine"
-        if unsure and rounds_left > 1:
-            hits = 2 * _SIGHTINGS_TO_AIM
-            probe = self._probe("refine", evidence, best, shares[best], self.method, hits=hits)
-            if 2 * len(probe.schedule) < len(plan.schedule):
-                return probe
-        return plan
+        """Return the round after those of the evidence, or ``None`` to stop."""
 
     def conclusion(self, evidence: Evidence) -> str | None:
-        """Say why the search may end, if it may."""
-        return None if self.doubtful_levels(evidence) else "no lower level found"
+        """Say why the search may end, as a ``stop_reason``, if it may."""
 
-    def doubtful_levels(self, evidence: Evidence) -> list[int]:
-        """Return the levels below the best that the shots so far could too easily have missed."""
-        chances = evidence.miss_chances()
-        return [level for level, miss in chances.items() if miss > 1 - self.confidence]
-
-    def first_plan(self, evidence: Evidence, *, only: bool) -> Plan:
-        """Aim at the degree that the model expects, at full strength if no round follows."""
-        shares = evidence.shares
-        target = evidence.expected_degree
-        if only:
-            return self._strongest("search", evidence, shares, target)
-        return self._probe("search", evidence, target, shares[target], self.method)
-
-    def expected_end(self, blind: Evidence, informed: Evidence) -> tuple[Plan, float]:
-        """Return the last round of a run, and the number of rounds, given the true shares."""
-        geometry, shares, degree = informed.geometry, informed.shares, informed.expected_degree
-        plan, levels = self.first_plan(informed, only=True), witnessing_levels(geometry, degree)
-        fidelity = self.fidelity(plan.method, len(plan.schedule))
-        success = plan.method.predicted(geometry, shares, plan.schedule, fidelity)[levels].sum()
-        hits = self.shots * (success + shares[levels].sum())
-        # A short first round shows the best level too seldom to aim a long one, so another refines.
-        refining = 4 * len(self.first_plan(blind, only=False).schedule) < len(plan.schedule)
-        if degree == informed.open_levels[0]:
-            return plan, 2 + refining + 1 / hits
-        # A single better assignment must have had its chances too.
-        optima = shares[degree] / informed.least_share
-        return plan, 3 + refining - optima * math.log(1 - self.confidence) / hits
-
-    def _search(
-        self, evidence: Evidence, doubtful: list[int], rounds_left: int, rng: np.random.Generator
-    ) -> Plan:
-        target = max(doubtful)
-        misses = [each for each in evidence.rounds if each.plan.target == target]
-        stuck = evidence.misled_at(target) or rounds_left <= 5 or len(misses) > 1
-        method = self.method.fallback if self.may_fall_back and stuck else self.method
-        # One round that trusts no model tests every open level at once.
-        if not method.trusts_model:
-            target = max(evidence.open_levels)
-        if misses or method != self.method:
-            # The number of marked assignments is unknown, so any one count of queries could be
-            # a whole turn. Random ones cannot (Boyer, Brassard, Høyer and Tapp).
-            stretch = rng.uniform(1, 2)
-            return self._probe("fallback", evidence, target, 0.0, method, stretch)
-        return self._probe("search", evidence, target, evidence.shares[target] / 4, method)
-
-    def _probe(
-        self,
-        purpose: str,
-        evidence: Evidence,
-        target: int,
-        share: float,
-        method: LevelMethod,
-        stretch: float = 1.0,
-        hits: float | None = None,
-    ) -> Plan:
-        """Take the fewest queries that should give so many ``hits``, or all but surely one."""
-        share = max(share, evidence.least_share)
-        enough = min((hits or -1.5 * math.log(1 - self.confidence)) / self.shots, 0.9)
-        shares = evidence.shares.copy()
-        levels = witnessing_levels(evidence.geometry, target)
-        shares[levels] = share
-        shares /= shares.sum()
-
-        def choose(successes: Iterator[float]) -> int:
-            queries = self._best_count(successes, method, 0.0, enough)
-            return min(round(queries * stretch), self.max_queries)
-
-        schedule = method.probe(shares, _only(shares, levels), share, choose)
-        return Plan(purpose, target, method.aimed_at(target), schedule)
-
-    def _strongest(self, purpose: str, evidence: Evidence, shares: Floats, target: int) -> Plan:
-        """Take the number of queries that gives ``target`` the largest share of noisy shots."""
-        payoff = _only(shares, witnessing_levels(evidence.geometry, target))
-        method = self.method.aimed_at(target)
-
-        def choose(successes: Iterator[float], enough: float) -> int:
-            return self._best_count(successes, method, payoff.sum(), enough)
-
-        return Plan(purpose, target, method, method.strongest(shares, payoff, choose))
-
-    def _best_count(
-        self, successes: Iterator[float], method: Method, by_chance: float, enough: float
-    ) -> int:
-        """Return the first number of queries whose noisy success is enough, or nearly the best."""
-        values = []
-        with one_thread():
-            for queries, success in enumerate(islice(successes, self.max_queries), start=1):
-                fidelity = self.fidelity(method, queries)
-                values.append(fidelity * success + (1 - fidelity) * by_chance)
-                if values[-1] >= enough:
-                    return queries
-                if fidelity + (1 - fidelity) * by_chance <= max(values) * (1 + _WORTH_A_QUERY):
-                    break
-        return 1 + int(np.argmax(np.array(values) >= max(values) * (1 - _WORTH_A_QUERY)))
-
-
-def _only(shares: Floats, levels: list[int]) -> Floats:
-    payoff = np.zeros_like(shares)
-    payoff[levels] = shares[levels]
-    return payoff
+    def expected_run(self, blind: Evidence, informed: Evidence) -> ExpectedRun:
+        """Foresee a run. The evidence that is ``informed`` has the true share of each level."""

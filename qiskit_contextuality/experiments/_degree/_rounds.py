@@ -40,6 +40,8 @@ class Plan:
         method: The method, with its oracle set for this round.
         schedule: The oracle angles and mixer phases.
         shots: The amplified shots that the round asks for, if its user has named no number.
+        depth_price: A factor on what the compiler charges for a layer of depth, in gates.
+        predicted_mean: The mean level that was predicted, if the plan was chosen by it.
     """
 
     purpose: Purpose
@@ -47,6 +49,8 @@ class Plan:
     method: Method
     schedule: Schedule
     shots: int | None = None
+    depth_price: float = 1.0
+    predicted_mean: float | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Pickles of version 0.1 hold a threshold in place of the method.
@@ -57,18 +61,28 @@ class Plan:
     @classmethod
     def from_metadata(cls, metadata: PlanMetadata) -> "Plan":
         """Return the plan that a circuit was made from."""
-        schedule = Schedule(metadata["betas"], metadata["phases"])
-        return cls(metadata["purpose"], metadata["target"], stored_method(metadata), schedule)
+        return cls(
+            metadata["purpose"],
+            metadata["target"],
+            stored_method(metadata),
+            Schedule(metadata["betas"], metadata["phases"]),
+            depth_price=metadata.get("depth_price", 1.0),
+            predicted_mean=metadata.get("predicted_mean"),
+        )
 
     def as_metadata(self) -> PlanMetadata:
         """Return the plan in plain JSON."""
-        return {
+        metadata: PlanMetadata = {
             "purpose": self.purpose,
             "target": self.target,
             **cast(MethodMetadata, self.method.as_metadata()),
             "betas": list(self.schedule.betas),
             "phases": list(self.schedule.phases),
         }
+        if self.predicted_mean is not None:
+            metadata["depth_price"] = self.depth_price
+            metadata["predicted_mean"] = self.predicted_mean
+        return metadata
 
     def variation(self, pair: int) -> list[float] | None:
         """Return the change that a pair of circuits makes to the angles, if it makes one."""
@@ -118,7 +132,7 @@ class Round:
     @property
     def complete_pairs(self) -> NDArray[np.bool_]:
         """Flags the pairs that have shots of both their circuits."""
-        return self.amplified.any(axis=1) & self.control.any(axis=1)
+        return np.logical_and(self.amplified.any(axis=1), self.control.any(axis=1))
 
 
 def witnessing_levels(geometry: Geometry, level: int) -> list[int]:

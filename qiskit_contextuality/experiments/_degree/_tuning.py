@@ -1,32 +1,71 @@
-"""What QAOA tries next. Its angles start from a trained rule, and follow the measured shots."""
+"""What QAOA tries where its best level is hit often: it tunes its angles on those hits.
 
+The angles start from a trained rule. The best mean level is not the best success, so the
+prediction of the mean plays no part here.
+"""
+
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._methods import Method
 from ...schedules import Schedule
 from ...schedules._internal import Floats, change_of, varied
+from ._budget import LARGEST_ROUND
 from ._evidence import Evidence
 from ._landscape import Landscape, Trials
-from ._rounds import TUNING_STEPS, Plan, witnessing_levels
+from ._mean_policy import has_low_mean
+from ._policy import ExpectedRun
+from ._rounds import TUNING_STEPS, Plan, Round, witnessing_levels
 
-_USUAL_LAYERS, _MORE_LAYERS, _MOST_LAYERS = 10, 2, 16
-# A further layer must promise this much more success.
+# All numbers here were chosen by hand.
+# The most layers of the first round.
+_FIRST_LAYERS = 10
+# The layers that each further round of an unsettled search may add.
+_MORE_LAYERS = 2
+# The most layers of any round. The rule for the angles was trained up to here.
+_MOST_LAYERS = 16
+# A further layer must promise this factor on the success.
 _WORTH_A_LAYER = 1.01
 # Below this fidelity, a small error in the calibration would undo what a further layer promises.
 _LEAST_FIDELITY = 0.05
-#: Once the search is over, a circuit that only tunes the angles gets no more shots than this.
-SHOTS_TO_POLISH = 128
-# Fewer pairs of circuits than this cannot tell the four ways to vary a ramp apart.
+# Fewer pairs of circuits than this cannot tell the four ways to vary the angles apart.
 _PAIRS_TO_TUNE = 8
-# Once the search is over, no more rounds than this tune, and only while they promise this gain.
-_MOST_TUNING_ROUNDS, _WORTH_TUNING = 8, 0.03
-# A run that has something to tune takes about so many, if it beats its control by this much.
-_USUAL_TUNING_ROUNDS, _SIGMAS_TO_TUNE = 4, 1.5
-# Unless proven, the best level stands after this many rounds, or after fewer if it keeps recurring.
-_MOST_PATIENCE, _LEAST_PATIENCE, _RECURRING = 6, 2, 30
+# A settled search tunes on only while its hits exceed the control's by so many standard errors.
+_SIGMAS_TO_TUNE = 1.5
+# A best level that so many shots have shown keeps recurring, so a lower one should have shown too.
+_RECURRING = 30
+# A tuning round asks for shots that measure the success within this relative error.
+_TUNING_PRECISION = 0.01
+# A confirming round does the same. It is about a hundred hits, where they are rare.
+_CONFIRMING_PRECISION = 0.1
+
+
+class Pace(NamedTuple):
+    """How readily a run takes another round.
+
+    Attributes:
+        patience: The rounds for which an unproven best level must stand.
+        patience_if_recurring: The same, if that level keeps recurring.
+        worth_tuning: The share of success that further tuning must promise, once the level stands.
+        most_tuning_rounds: No further round tunes after so many, once the level stands.
+        spends_shots: Whether rounds ask for more shots, so that fewer of them are needed.
+    """
+
+    patience: int
+    patience_if_recurring: int
+    worth_tuning: float
+    most_tuning_rounds: int
+    spends_shots: bool
+
+
+#: On a simulator without a device's noise, a round costs only its own time.
+WITHOUT_A_QUEUE = Pace(6, 2, 0.1, 8, spends_shots=False)
+#: On a device each round is a wait in the queue, often of hours. A rehearsal does as it would.
+WITH_A_QUEUE = Pace(1, 0, 0.3, 2, spends_shots=True)
 
 
 @dataclass(frozen=True)
@@ -34,134 +73,200 @@ class TuningPolicy:
     """Search and tune until the best level stops falling, then confirm it on fresh shots.
 
     Attributes:
-        method: The method that the user chose.
+        method: The method of the run.
         fidelity: The estimated fidelity of so many layers.
-        offsets: The pairs of circuits that a plan would get.
-        shots: The amplified shots of a round.
+        num_pairs: The pairs of circuits that a plan would get.
+        num_shots: The amplified shots that a plan would get.
+        max_queries: The most layers.
+        pace: How readily it takes another round.
     """
 
     method: Method
     fidelity: Callable[[Method, int], float]
-    offsets: Callable[[Plan], int]
+    num_pairs: Callable[[Plan], int]
+    num_shots: Callable[[Plan], int]
     max_queries: int
-    shots: int
+    pace: Pace
+
+    @property
+    def largest_round(self) -> int | None:
+        """The most amplified shots that any of its plans asks for, if one asks."""
+        return LARGEST_ROUND if self.pace.spends_shots else None
+
+    def first_plan(self, evidence: Evidence, *, only: bool) -> Plan:
+        """Take the rule's angles, for as many layers as the noise allows."""
+        schedule = self.method.blind(evidence.geometry, self._layers(evidence, 0))
+        success = self._modelled_success(evidence, len(schedule))
+        if only:
+            shots = self._shots_for(success, _CONFIRMING_PRECISION)
+            return Plan("search", None, self.method, schedule, shots)
+        return self._searching_plan(schedule, success)
 
     def next_plan(
         self, evidence: Evidence, rounds_left: int, rng: np.random.Generator
     ) -> Plan | None:
         """Return the next round, or ``None`` to stop."""
-        if rounds_left <= 0:
+        last = evidence.rounds[-1].plan
+        conclusion = self.conclusion(evidence)
+        # Without a signal, a lower level is only luck, and earns no further round.
+        is_confirmed = last.target == evidence.best or conclusion == "no signal"
+        if last.purpose == "confirm" and conclusion and is_confirmed:
             return None
-        if not evidence.rounds:
-            return self.first_plan(evidence, only=rounds_left == 1)
-        last, settled = evidence.rounds[-1], self.conclusion(evidence) is not None
-        if last.plan.purpose == "confirm" and last.plan.target == evidence.best and settled:
-            return None
-        layers = (
-            len(last.plan.schedule) if settled else self._deeper(evidence, len(evidence.rounds))
-        )
+        layers = len(last.schedule) if conclusion else self._layers(evidence, len(evidence.rounds))
         landscape = self._landscape(evidence)
-        best = landscape.best if landscape else self._place(evidence, last.plan)
-        schedule = varied(self.method.blind(evidence.geometry, layers), best * TUNING_STEPS)
-        plan = self._search(schedule)
-        if rounds_left > 1 and not settled:
-            return plan
-        tuned = sum(each.plan.purpose == "tune" for each in evidence.rounds)
-        spare = min(_MOST_TUNING_ROUNDS - tuned, rounds_left - 1)
-        if spare > 0 and landscape and plan.purpose == "tune" and _has_signal(evidence):
-            pairs = self.offsets(plan)
-            steps = np.unique([plan.variation(pair) or [] for pair in range(pairs)], axis=0)
-            # A few hits promise little for one round, but they add up over the spare ones.
-            shots = spare * min(self.shots, pairs * SHOTS_TO_POLISH) / len(steps)
-            if landscape.promise(best + steps / TUNING_STEPS, shots, rng) > _WORTH_TUNING:
-                return plan
-        return Plan("confirm", evidence.best, self.method, schedule)
+        point = landscape.best if landscape else self._point(evidence, last)
+        schedule = varied(self.method.blind(evidence.geometry, layers), point * TUNING_STEPS)
+        success = _measured_success(evidence)
+        searching = self._searching_plan(schedule, success)
+        if rounds_left > 1 and not conclusion:
+            return searching
+        if landscape and self._is_worth_tuning(evidence, landscape, searching, rounds_left, rng):
+            return searching
+        shots = self._shots_for(success, _CONFIRMING_PRECISION)
+        return Plan("confirm", evidence.best, self.method, schedule, shots)
 
-    def _place(self, evidence: Evidence, plan: Plan) -> Floats:
-        """Return by how many steps a plan's angles differ from the rule's."""
+    def conclusion(self, evidence: Evidence) -> str | None:
+        """Say why the search may end, if it may. Its misses rule no level out."""
+        if not evidence.open_levels:
+            return "no lower level found"
+        if self.pace.spends_shots and not (has_low_mean(evidence) or _beats_control(evidence)):
+            return "no signal"
+        round_of_best = int(np.argmin([each.best for each in evidence.rounds]))
+        rounds_since = len(evidence.rounds) - 1 - round_of_best
+        recurs = evidence.sightings[evidence.best] >= _RECURRING
+        patience = self.pace.patience_if_recurring if recurs else self.pace.patience
+        return "no improvement" if rounds_since >= patience else None
+
+    def expected_run(self, blind: Evidence, informed: Evidence) -> ExpectedRun:
+        """Foresee a run, given the true shares."""
+        degree = informed.expected_degree
+        first = self.first_plan(blind, only=False)
+        success = self._modelled_success(informed, len(first.schedule))
+        hits = max(self.num_shots(first) * success, 1e-9)
+        # The first round searches, and so do those that pass before the first hit.
+        searching = 1 + min(1 / hits, self.pace.patience)
+        if degree > informed.open_levels[0]:
+            until_it_recurs = _RECURRING / hits - 1
+            searching += np.clip(
+                until_it_recurs, self.pace.patience_if_recurring, self.pace.patience
+            )
+        if first.purpose == "tune" and not self.pace.spends_shots:
+            # There is little to tune where most shots succeed, or next to none.
+            tuning = self.pace.most_tuning_rounds / 2 * (1 - success) * hits / (hits + 1)
+            searching = max(searching, tuning)
+        schedule = self.method.blind(blind.geometry, self._layers(blind, round(searching) - 1))
+        shots = self._shots_for(success, _CONFIRMING_PRECISION)
+        return ExpectedRun(Plan("confirm", degree, self.method, schedule, shots), searching + 1)
+
+    def _shots_for(self, success: float, precision: float) -> int | None:
+        """Return the shots that measure a success within a relative error, if rounds may ask."""
+        if not self.pace.spends_shots:
+            return None
+        return math.ceil((1 - success) / max(success, 1e-9) / precision**2)
+
+    def _searching_plan(self, schedule: Schedule, success: float) -> Plan:
+        """Return a round that searches, and that tunes too if it has the pairs for that."""
+        shots = self._shots_for(success, _TUNING_PRECISION)
+        tuning = Plan("tune", None, self.method, schedule, shots)
+        if self.num_pairs(tuning) >= _PAIRS_TO_TUNE:
+            return tuning
+        return Plan("search", None, self.method, schedule, shots)
+
+    def _is_worth_tuning(
+        self,
+        evidence: Evidence,
+        landscape: Landscape,
+        plan: Plan,
+        rounds_left: int,
+        rng: np.random.Generator,
+    ) -> bool:
+        tuned = sum(each.plan.purpose == "tune" for each in evidence.rounds)
+        spare_rounds = min(self.pace.most_tuning_rounds - tuned, rounds_left - 1)
+        if spare_rounds <= 0 or plan.purpose != "tune" or not _beats_control(evidence):
+            return False
+        changes = np.unique(
+            [plan.variation(pair) or [] for pair in range(self.num_pairs(plan))], axis=0
+        )
+        # A few hits promise little for one round, but they add up over the spare ones.
+        shots = spare_rounds * self.num_shots(plan) / len(changes)
+        gain = landscape.expected_gain(landscape.best + changes / TUNING_STEPS, shots, rng)
+        return gain > self.pace.worth_tuning
+
+    def _point(self, evidence: Evidence, plan: Plan) -> Floats:
+        """Return by how many tuning steps a plan's angles differ from the rule's."""
         ruled = self.method.blind(evidence.geometry, len(plan.schedule))
         return change_of(ruled, plan.schedule) / TUNING_STEPS
+
+    def _trials(self, evidence: Evidence, finished: Round, levels: list[int]) -> Trials:
+        """Pool a round's pairs that had the same angles."""
+        steps, step_of_pair = np.unique(
+            finished.variations / TUNING_STEPS, axis=0, return_inverse=True
+        )
+        step_of_pair = step_of_pair.ravel()  # NumPy 2.0.0 returns a column.
+        hits = finished.amplified[:, levels].sum(axis=1)
+        shots = finished.amplified.sum(axis=1)
+        return Trials(
+            points=self._point(evidence, finished.plan) + steps,
+            rounds=np.full(len(steps), finished.index),
+            layers=np.full(len(steps), len(finished.plan.schedule)),
+            hits=np.bincount(step_of_pair, hits).astype(float),
+            shots=np.bincount(step_of_pair, shots).astype(float),
+        )
 
     def _landscape(self, evidence: Evidence) -> Landscape | None:
         """Pool the rounds, if any varied its angles and any hit the best level."""
         # Angles that favour the next levels up are not the best for the lowest, so it alone steers.
-        levels, parts = witnessing_levels(evidence.geometry, evidence.best), []
-        for each in evidence.rounds:
-            steps, kind = np.unique(each.variations / TUNING_STEPS, axis=0, return_inverse=True)
-            hits, shots = (
-                np.bincount(kind.ravel(), counts.sum(axis=1))
-                for counts in (each.amplified[:, levels], each.amplified)
-            )
-            labels = np.full((2, len(steps)), [[each.index], [len(each.plan.schedule)]])
-            parts.append((self._place(evidence, each.plan) + steps, *labels, hits, shots))
-        trials = Trials(*map(np.concatenate, zip(*parts, strict=True)))
+        levels = witnessing_levels(evidence.geometry, evidence.best)
+        by_round = [self._trials(evidence, each, levels) for each in evidence.rounds]
+        trials = Trials(*map(np.concatenate, zip(*by_round, strict=True)))
         free = np.any([each.variations.any(axis=0) for each in evidence.rounds], axis=0)
         if not (free.any() and trials.hits.any()):
             return None
         chance = max(evidence.shares[levels].sum(), evidence.least_share)
-        return Landscape(trials, chance, self._place(evidence, evidence.rounds[-1].plan), free)
+        return Landscape(trials, chance, self._point(evidence, evidence.rounds[-1].plan), free)
 
-    def first_plan(self, evidence: Evidence, *, only: bool) -> Plan:
-        """Take the rule's angles, for as many layers as the noise allows."""
-        schedule = self.method.blind(evidence.geometry, self._layers(evidence, _USUAL_LAYERS))
-        return Plan("search", None, self.method, schedule) if only else self._search(schedule)
+    def _modelled_success(self, evidence: Evidence, layers: int) -> float:
+        return modelled_success(self.method, evidence, layers, self.fidelity(self.method, layers))
 
-    def conclusion(self, evidence: Evidence) -> str | None:
-        """Say why the search may end, if it may. Its misses rule no level out."""
-        if not evidence.rounds:
-            return None
-        if not evidence.open_levels:
-            return "no lower level found"
-        since = len(evidence.rounds) - 1 - int(np.argmin([each.best for each in evidence.rounds]))
-        recurs = evidence.sightings[evidence.best] >= _RECURRING
-        patience = _LEAST_PATIENCE if recurs else _MOST_PATIENCE
-        return "no improvement" if since >= patience else None
-
-    def expected_end(self, blind: Evidence, informed: Evidence) -> tuple[Plan, float]:
-        """Return the last round of a run, and the number of rounds, given the true shares."""
-        geometry, degree = informed.geometry, informed.expected_degree
-        first = self.first_plan(blind, only=False)
-        fidelity = self.fidelity(self.method, len(first.schedule))
-        predicted = self.method.predicted(geometry, informed.shares, first.schedule, fidelity)
-        hits = self.shots * predicted[witnessing_levels(geometry, degree)].sum()
-        searching = 1 + min(1 / hits, _MOST_PATIENCE)
-        if degree > informed.open_levels[0]:
-            searching += np.clip(_RECURRING / hits - 1, _LEAST_PATIENCE, _MOST_PATIENCE)
-        schedule = self.method.blind(geometry, self._deeper(blind, round(searching) - 1))
-        if first.purpose == "tune":
-            # There is little to tune where most shots succeed, or next to none.
-            tuning = _USUAL_TUNING_ROUNDS * (1 - hits / self.shots) * hits / (hits + 1)
-            searching = max(searching, tuning)
-        return Plan("confirm", degree, self.method, schedule), searching + 1
-
-    def _search(self, schedule: Schedule) -> Plan:
-        tuning = Plan("tune", None, self.method, schedule)
-        can_tune = self.offsets(tuning) >= _PAIRS_TO_TUNE
-        return tuning if can_tune else Plan("search", None, self.method, schedule)
-
-    def _deeper(self, evidence: Evidence, rounds: int) -> int:
-        most = min(_USUAL_LAYERS + _MORE_LAYERS * rounds, _MOST_LAYERS)
-        return self._layers(evidence, most)
-
-    def _layers(self, evidence: Evidence, most: int) -> int:
-        """Return the number of layers, up to ``most``, that should succeed best under the noise."""
-        geometry, most = evidence.geometry, min(most, self.max_queries)
-        if self.fidelity(self.method, most) == 1:
+    def _layers(self, evidence: Evidence, rounds_done: int) -> int:
+        """Return the number of layers that should succeed best under the noise."""
+        most = min(_FIRST_LAYERS + _MORE_LAYERS * rounds_done, _MOST_LAYERS, self.max_queries)
+        if self.fidelity(self.method, 1) == 1:
             return most
-        levels = witnessing_levels(geometry, evidence.expected_degree)
-        successes: list[float] = []
-        for layers in range(1, most + 1):
-            fidelity = self.fidelity(self.method, layers)
-            if successes and fidelity < _LEAST_FIDELITY:
+        successes = [self._modelled_success(evidence, 1)]
+        for layers in range(2, most + 1):
+            if self.fidelity(self.method, layers) < _LEAST_FIDELITY:
                 break
-            schedule = self.method.blind(geometry, layers)
-            predicted = self.method.predicted(geometry, evidence.shares, schedule, fidelity)
-            successes.append(predicted[levels].sum())
+            successes.append(self._modelled_success(evidence, layers))
         return 1 + int(np.argmax(np.array(successes) * _WORTH_A_LAYER >= max(successes)))
 
 
-def _has_signal(evidence: Evidence) -> bool:
-    """Say whether the search has beaten its control so far. Tuning noise would only cost jobs."""
+def modelled_success(method: Method, evidence: Evidence, layers: int, fidelity: float) -> float:
+    """Return the share of shots that the model puts at the degree, with the rule's angles."""
+    geometry = evidence.geometry
+    schedule = method.blind(geometry, layers)
+    predicted = method.predicted(geometry, evidence.shares, schedule, fidelity)
+    return float(predicted[witnessing_levels(geometry, evidence.expected_degree)].sum())
+
+
+def hopeful_success(
+    method: Method, evidence: Evidence, one_layer: float, most_layers: int
+) -> float:
+    """Return the model's best success, if every layer has the fidelity of the first."""
+    layers = range(1, min(_FIRST_LAYERS, most_layers) + 1)
+    trusted = [each for each in layers if each == 1 or one_layer**each >= _LEAST_FIDELITY]
+    return max(modelled_success(method, evidence, each, one_layer**each) for each in trusted)
+
+
+def _measured_success(evidence: Evidence) -> float:
+    """Return the share of the last round's search that reached the best level."""
+    shots = evidence.rounds[-1].amplified
+    hits = shots[:, witnessing_levels(evidence.geometry, evidence.best)].sum()
+    return float(hits / max(shots.sum(), 1))
+
+
+def _beats_control(evidence: Evidence) -> bool:
+    """Say whether the search has had more hits than its control. Tuning noise would only cost."""
     levels = witnessing_levels(evidence.geometry, evidence.best)
     hits = sum(each.amplified[:, levels].sum() for each in evidence.rounds)
     by_control = sum(each.control[:, levels].sum() for each in evidence.rounds)

@@ -7,11 +7,14 @@ readily as 1. Each fault strikes as a Poisson process, so that faults are indepe
 import math
 from itertools import product
 
+import numpy as np
+from numpy.typing import NDArray
 from qiskit.transpiler import Target
 
 #: The rate of each Pauli operator, given as 0, 1, 2 or 3 (I, X, Y, Z) for each qubit.
 Rates = dict[tuple[int, ...], float]
 
+# A certain fault would have an infinite rate.
 _ALL_BUT_CERTAIN = 1 - 1e-9
 
 
@@ -55,7 +58,8 @@ class Noise:
         return self._of_gates[name, qubits]
 
     def _gate_rates(self, name: str, qubits: tuple[int, ...]) -> Rates:
-        size, dimension = len(qubits), 2 ** len(qubits)
+        size = len(qubits)
+        dimension = 2**size
         rates = dict.fromkeys(list(product(range(4), repeat=size))[1:], 0.0)
         process_fidelity = 1.0
         for side, qubit in enumerate(qubits):
@@ -65,9 +69,26 @@ class Noise:
                 1 + sum(math.exp(2 * (r - total)) for r in relaxation.values())
             ) / 4
             for (pauli,), rate in relaxation.items():
-                rates[tuple(pauli * (each == side) for each in range(size))] += rate
+                rates[tuple(pauli if each == side else 0 for each in range(size))] += rate
         fidelity = (dimension * process_fidelity + 1) / (dimension + 1)
         rest = max(self._calibrated(name, qubits, "error") - (1 - fidelity), 0.0)
         depolarized = min(dimension * rest / max(dimension * fidelity - 1, 1e-12), _ALL_BUT_CERTAIN)
         each = -math.log1p(-depolarized) / dimension**2
         return {paulis: rate + each for paulis, rate in rates.items() if rate + each}
+
+
+def draw_faults(
+    rates: NDArray[np.float64], shots: int, rng: np.random.Generator, *, evenly: bool
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Return the faults that strike in so many shots, as indices of the rates, and their shots.
+
+    A few shots stand for many the better if their numbers of faults cover the quantiles ``evenly``.
+    """
+    from scipy.stats import poisson
+
+    if evenly and rates.any():
+        quantiles = (np.arange(shots) + rng.uniform(1e-9, 1, shots)) / shots
+        struck = np.repeat(np.arange(shots), poisson.ppf(quantiles, rates.sum()).astype(int))
+        return rng.choice(len(rates), len(struck), p=rates / rates.sum()), struck
+    faults = np.repeat(np.arange(len(rates)), rng.poisson(shots * rates))
+    return faults, rng.integers(shots, size=len(faults))

@@ -16,11 +16,12 @@ from qiskit.circuit import QuantumCircuit
 from ._noise import Noise, Rates
 from ._sampling import Rotation
 
-_X, _Y, _Z = 1, 2, 3
+# The axes, as ``Rates`` numbers them. A negative number is the opposite axis.
+_X, _Y, _Z = range(1, 4)
 # For X, Y and Z after a gate, the signed axis that it was before.
 _ACTIONS = {"s": (-_Y, _X, _Z), "sx": (_X, -_Z, _Y), "x": (_X, -_Y, -_Z), "h": (_Z, -_Y, _X)}
-# The one-qubit gates before and after the CZ of an entangler, each with its side.
-_AROUND_CZ: dict[str, tuple[list[tuple[str, int]], list[tuple[str, int]]]] = {
+#: The one-qubit gates before and after the CZ of an entangler, each with its side.
+AROUND_CZ: dict[str, tuple[list[tuple[str, int]], list[tuple[str, int]]]] = {
     "cz": ([], []),
     "cx": ([("h", 1)], [("h", 1)]),
     "ecr": ([("s", 0), ("sx", 1), ("h", 1)], [("h", 1), ("x", 0)]),
@@ -56,12 +57,18 @@ class NoisyRotations:
     faults: dict[tuple[int, int, int], float] = field(default_factory=lambda: defaultdict(float))
 
 
+def is_quarter_turn(angle: float) -> bool:
+    """Say whether a rotation by this angle is a Clifford gate, up to rounding."""
+    return abs(math.remainder(angle, math.pi / 2)) <= 1e-9
+
+
 def read_circuit(circuit: QuantumCircuit, noise: Noise) -> NoisyRotations:
     """Read a circuit of ``rz``, ``sx``, ``x``, CZ, CX or ECR gates, delays and measurements."""
     reader = _Reader()
     index = {qubit: position for position, qubit in enumerate(circuit.qubits)}
     for instruction in circuit.data:
-        name, qubits = instruction.name, tuple(index[qubit] for qubit in instruction.qubits)
+        name = instruction.name
+        qubits = tuple(index[qubit] for qubit in instruction.qubits)
         if name == "delay":
             # Relaxation spares a qubit that is still in |0⟩.
             if qubits[0] in reader.wires and qubits[0] not in reader.measured:
@@ -116,8 +123,8 @@ class _Reader:
             self._rz(wires[0], float(params[0]))
         elif name in _ACTIONS:
             wires[0].absorb(name)
-        elif name in _AROUND_CZ:
-            before, after = _AROUND_CZ[name]
+        elif name in AROUND_CZ:
+            before, after = AROUND_CZ[name]
             for gate, side in before:
                 wires[side].absorb(gate)
             self._cz(*wires)
@@ -140,13 +147,12 @@ class _Reader:
         return wire.frame[2]
 
     def _rz(self, wire: _Wire, angle: float) -> None:
-        quarters = round(angle / (math.pi / 2))
-        if abs(angle - quarters * math.pi / 2) > 1e-9:
+        if is_quarter_turn(angle):
+            for _ in range(round(angle / (math.pi / 2)) % 4):
+                wire.absorb("s")
+        else:
             self._rotate(wire, self._z_axis(wire), angle)
             self.result.is_clifford = False
-        else:
-            for _ in range(quarters % 4):
-                wire.absorb("s")
 
     def _cz(self, first: _Wire, second: _Wire) -> None:
         if abs(self._z_axis(first)) == abs(self._z_axis(second)):
@@ -154,7 +160,8 @@ class _Reader:
         control, target = (first, second) if first.last_axis == _Z else (second, first)
         target.parity ^= control.parity
         control.flip ^= target.flip
-        control_sign, target_sign = control.frame[2], target.frame[2]
+        control_sign = control.frame[2]
+        target_sign = target.frame[2]
         if control_sign < 0:
             target.absorb_pauli(_X)
         if target_sign < 0:
@@ -168,7 +175,8 @@ class _Reader:
         self.result.readouts.append(Readout(clbit, wire.parity, axis < 0, error))
 
     def add_faults(self, qubits: tuple[int, ...], rates: Rates) -> None:
-        wires, time = [self.wires[qubit] for qubit in qubits], len(self.result.rotations)
+        wires = [self.wires[qubit] for qubit in qubits]
+        time = len(self.result.rotations)
         for paulis, rate in rates.items():
             flip = parity = 0
             for wire, pauli in zip(wires, paulis, strict=True):

@@ -16,8 +16,10 @@ from ...classical._internal import num_cores
 
 #: A state of so many variables takes 8 GB.
 MAX_VARIABLES = 30
-# Threads are worth their cost from this many variables, and share this much memory.
-_WIDE, _BYTES_FOR_THREADS = 14, 1 << 31
+# Threads are worth their cost from this many variables. Chosen by hand.
+_WIDE = 14
+# Their states share this much memory, which a laptop can spare.
+_BYTES_FOR_THREADS = 1 << 31
 
 #: Is told of each share of the work as it is done, and may raise an error to end the work.
 Tick = Callable[[float], None]
@@ -108,7 +110,8 @@ class _Part:
     """The rotations on some variables, in layers of Z and then of X."""
 
     def __init__(self, rotations: Sequence[Rotation], variables: list[int]) -> None:
-        self._size, whole = len(variables), mask_of(variables)
+        self._size = len(variables)
+        whole = mask_of(variables)
         # Step 2k is the Z rotations of layer k, and step 2k + 1 its X rotations.
         latest: list[dict[int, int]] = [{}, {}]
         placed = []
@@ -146,7 +149,8 @@ class _Part:
     ) -> NDArray[np.int64]:
         """Return an outcome for each shot. Those with the same angles share their work."""
         shots = len(negated) * repeats
-        quantiles, outcomes = rng.random(shots), np.zeros(shots, dtype=np.int64)
+        quantiles = rng.random(shots)
+        outcomes = np.zeros(shots, dtype=np.int64)
         angles, kind_of = self._distinct_angles(negated)
         kind_of = np.repeat(kind_of, repeats)
         by_kind = np.split(np.lexsort((quantiles, kind_of)), np.cumsum(np.bincount(kind_of))[:-1])
@@ -155,7 +159,8 @@ class _Part:
         roomy = self._layers > 1 and len(angles) > 1 and 16 << self._size <= _BYTES_FOR_THREADS
         shared = self._starts[-3] if roomy else None
         families = groupby(range(len(angles)), lambda kind: angles[kind, :shared].tobytes())
-        queue, lock = (list(family) for _, family in families), threading.Lock()
+        queue = (list(family) for _, family in families)
+        lock = threading.Lock()
 
         def take() -> list[int] | None:
             with lock:
@@ -209,7 +214,8 @@ class _Part:
         (masks, phases), (units, turns), products = self._steps(angles, layer)
         if layer == 0:
             # This is the factor i^|x| of the kernels' states.
-            masks, phases = np.append(masks, units), np.append(phases, [math.pi / 2] * self._size)
+            masks = np.append(masks, units)
+            phases = np.append(phases, [math.pi / 2] * self._size)
         _kernels.rotate_z(state, masks, phases, layer == 0)
         for mask, angle in zip(*products, strict=True):
             _kernels.rotate_x_product(state, mask, angle)

@@ -56,8 +56,8 @@ def test_the_model_s_error_on_a_symmetric_geometry_does_not_reach_the_user():
 
 def test_other_gates_get_a_noiseless_rehearsal_with_the_models_noise():
     search, ions = experiment(DOILY, method="qaoa", queries=2), PATHS["for trapped ions"][0]()
-    with pytest.warns(UserWarning, match="No signal"):
-        noisy = search.dry_run(ions)
+    noisy = search.dry_run(ions)
+    assert noisy.expected_signal == "mean_level" and "rough" in noisy.mean_level_caveat
     ideal = search.dry_run(AerSimulator())
     assert noisy.estimated_fidelity < noisy.predicted / ideal.predicted < 1
 

@@ -7,7 +7,7 @@ from qiskit_contextuality import ContextualityDegreeExperiment, LevelSampler, ge
 from qiskit_contextuality._methods import Qaoa
 from qiskit_contextuality.experiments._degree._evidence import Evidence
 from qiskit_contextuality.experiments._degree._rounds import TUNING_STEPS, Round
-from qiskit_contextuality.experiments._degree._tuning import TuningPolicy
+from qiskit_contextuality.experiments._degree._tuning import WITHOUT_A_QUEUE, TuningPolicy
 from qiskit_contextuality.schedules._internal import change_of, varied
 from tests.experiments.doubles import quiet, results
 
@@ -16,7 +16,8 @@ GEOMETRY, DEGREE, PAIRS, SHOTS = geometries.eloily(), 9, 16, 64
 
 def tuned(peak, summit, seed, layers=2, max_rounds=20, control=0):
     """Return the success of the first and of the last angles, and the number of rounds."""
-    policy = TuningPolicy(Qaoa(), lambda *_: 1.0, lambda _: PAIRS, layers, PAIRS * SHOTS)
+    sizes = (lambda _: PAIRS, lambda _: PAIRS * SHOTS)
+    policy = TuningPolicy(Qaoa(), lambda *_: 1.0, *sizes, layers, WITHOUT_A_QUEUE)
     ruled, rng, rounds = Qaoa().blind(GEOMETRY, layers), np.random.default_rng(seed), []
 
     def success(schedule):
@@ -24,16 +25,16 @@ def tuned(peak, summit, seed, layers=2, max_rounds=20, control=0):
             -0.2 * np.sum((change_of(ruled, schedule) / TUNING_STEPS - summit) ** 2)
         )
 
-    while True:
-        plan = policy.next_plan(Evidence(GEOMETRY, DEGREE, rounds), max_rounds - len(rounds), rng)
-        if plan.purpose == "confirm":
-            return success(ruled), success(plan.schedule), len(rounds) + 1
+    plan = policy.first_plan(Evidence(GEOMETRY, DEGREE, []), only=False)
+    while plan.purpose != "confirm":
         changes = np.array([plan.variation(pair) for pair in range(PAIRS)])
         hits = rng.binomial(SHOTS, [success(varied(plan.schedule, each)) for each in changes])
         levels = np.zeros((PAIRS, GEOMETRY.num_contexts + 1), dtype=int)
         levels[:, DEGREE], levels[:, 20] = hits, SHOTS - hits
         shots = (levels, control * levels)
         rounds.append(Round(len(rounds), plan, 1, None, *shots, 0, DEGREE, [], changes, True, None))
+        plan = policy.next_plan(Evidence(GEOMETRY, DEGREE, rounds), max_rounds - len(rounds), rng)
+    return success(ruled), success(plan.schedule), len(rounds) + 1
 
 
 def test_a_change_of_angles_is_read_back():
