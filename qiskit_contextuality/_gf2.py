@@ -46,7 +46,9 @@ def walsh_hadamard(values: NDArray) -> None:
     """Replace a function's values on all vectors by its signed sums against each parity."""
     for position in range(len(values).bit_length() - 1):
         low, high = np.moveaxis(values.reshape(-1, 2, 1 << position), 1, 0)
-        low[...], high[...] = low + high, low - high
+        difference = low - high
+        low += high
+        high[...] = difference
 
 
 def transposed(rows: list[int], width: int) -> list[int]:

@@ -17,12 +17,21 @@ from qiskit_contextuality.schedules._network import WEIGHTS_FILE, Network
 from tests.instances import drawn_instance, max_cut
 from tests.support import all_levels
 
-INSTANCES, STEPS, BATCH, UNITS = 5000, 6000, 24, 24
+# The numbers here were chosen, not fitted.
+INSTANCES = 5000
+# Adam's steps, and the instances in each.
+STEPS = 6000
+BATCH = 24
+# The tanh units of each network.
+UNITS = 24
+# Each list is drawn from, so an entry that is repeated is more frequent.
 KINDS = ["sparse", "regular", "dense", "regular", "uneven"]
 LAYERS = [1, 1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 5, 6, 8, 12, 16]
 # Success that is less than this far above chance, in its logarithm, weighs so much more.
-MARGIN, DREAD = 0.3, 6
-TURN = 0.02
+MARGIN = 0.3
+WEIGHT_NEAR_CHANCE = 6
+# The step of the finite difference in a mixer's phase, in radians.
+PHASE_STEP = 0.02
 
 
 class Instance:
@@ -69,14 +78,17 @@ class Instance:
 
     def slopes(self, schedule):
         """Return log success, and its slopes in each layer's log β and log phase (by adjoints)."""
-        states, slopes = self._states(schedule), np.zeros((len(schedule), 2))
+        states = self._states(schedule)
+        slopes = np.zeros((len(schedule), 2))
         back = np.zeros_like(states[-1])
         back[:, self.optima] = states[-1][:, self.optima]
         back *= 2 / (np.vdot(back, back) + 1e-9)
         for layer in reversed(range(len(schedule))):
-            beta, phase, after = schedule.betas[layer], schedule.phases[layer], states[layer]
-            turned = self._mixed(after, TURN) - self._mixed(after, -TURN)
-            slopes[layer, 1] = phase * np.vdot(back, turned) / (2 * TURN)
+            beta = schedule.betas[layer]
+            phase = schedule.phases[layer]
+            after = states[layer]
+            turned = self._mixed(after, PHASE_STEP) - self._mixed(after, -PHASE_STEP)
+            slopes[layer, 1] = phase * np.vdot(back, turned) / (2 * PHASE_STEP)
             back, before = self._mixed(back, -phase), self._mixed(after, -phase)
             slopes[layer, 0] = beta * (back[1] * before[0] - back[0] * before[1]) @ self.levels
             if layer:
@@ -90,7 +102,8 @@ class CompleteGraph:
     """Max-Cut of a complete graph of any size: its state depends only on how many bits are set."""
 
     def __init__(self, size):
-        self.geometry, ones = fix_points(max_cut(size)).geometry, np.arange(size)
+        self.geometry = fix_points(max_cut(size)).geometry
+        ones = np.arange(size)
         self._levels = size * (size - 1) // 2 - ones * (size - ones)
         self._start = np.sqrt(binom.pmf(ones, size - 1, 0.5))
         self._turns, self._modes = eigh_tridiagonal(0.0 * ones, np.sqrt(ones[1:] * ones[:0:-1]))
@@ -140,13 +153,17 @@ def fit_angles(instances, rng):
     """Maximize the mean logarithm of success, from a plain ramp, and keep it above chance."""
 
     def batch(network):
-        inputs, slopes = [], []
+        inputs = []
+        slopes = []
         for index in rng.integers(len(instances), size=BATCH):
-            each, layers = instances[index], int(rng.choice(LAYERS))
+            each = instances[index]
+            layers = int(rng.choice(LAYERS))
             value, slope = each.slopes(rule.blind_angles(each.geometry, layers, network))
             close = value - each.log_chance < min(MARGIN, -each.log_chance / 4)
             inputs.append(rule.angle_inputs(each.geometry, layers))
-            slopes.append(-(DREAD if close else 1) * slope / max(np.linalg.norm(slope) / 3, 1))
+            slopes.append(
+                -(WEIGHT_NEAR_CHANCE if close else 1) * slope / max(np.linalg.norm(slope) / 3, 1)
+            )
         return np.vstack(inputs), np.vstack(slopes)
 
     start = untrained(rule.angle_inputs(instances[0].geometry, 1).shape[1], 2, rng)
@@ -154,23 +171,23 @@ def fit_angles(instances, rng):
     return descend(start, batch, STEPS, 0.006)
 
 
-def fit_lift(instances, angles, rng):
+def fit_gain(instances, angles, rng):
     """Match the logarithm of success, and also return the typical factor that is left."""
     cases = [(each, int(layers)) for each in instances for layers in rng.choice(LAYERS, 3)]
-    inputs = np.array([rule.lift_inputs(i.geometry, layers, i.shares) for i, layers in cases])
+    inputs = np.array([rule.gain_inputs(i.geometry, layers, i.shares) for i, layers in cases])
     successes = np.array(
         [i.log_success(rule.blind_angles(i.geometry, p, angles)) for i, p in cases]
     )
     by_chance = np.array([each.log_chance for each, _ in cases])
 
     def errors(network, rows):
-        lifts = np.tanh(network(inputs[rows])[:, 0])
-        return (1 - lifts) / 2 * by_chance[rows] - successes[rows], lifts
+        gains = np.tanh(network(inputs[rows])[:, 0])
+        return (1 - gains) / 2 * by_chance[rows] - successes[rows], gains
 
     def batch(network):
         rows = rng.integers(len(cases), size=256)
-        error, lifts = errors(network, rows)
-        return inputs[rows], (-error.clip(-1, 1) * by_chance[rows] * (1 - lifts**2))[:, None]
+        error, gains = errors(network, rows)
+        return inputs[rows], (-error.clip(-1, 1) * by_chance[rows] * (1 - gains**2))[:, None]
 
     found = descend(untrained(inputs.shape[1], 1, rng), batch, STEPS, 0.01)
     return found, np.exp(errors(found, slice(None))[0].std())
@@ -178,11 +195,12 @@ def fit_lift(instances, angles, rng):
 
 if __name__ == "__main__":
     rule.features_of = cache(rule.features_of)
-    training, generator = [Instance(seed) for seed in range(INSTANCES)], np.random.default_rng(0)
+    training = [Instance(seed) for seed in range(INSTANCES)]
+    generator = np.random.default_rng(0)
     # The largest has nearly as many contexts as a search can have.
     training += [CompleteGraph(size) for size in range(17, 46)] * 7
     networks = {"angles": fit_angles(training, generator)}
-    networks["lift"], factor = fit_lift(training, networks["angles"], generator)
+    networks["gain"], factor = fit_gain(training, networks["angles"], generator)
     plain = {name: [part.tolist() for part in each] for name, each in networks.items()}
     WEIGHTS_FILE.write_text(json.dumps(plain).replace("], [", "],\n[") + "\n")
     print(f"The model of success is typically off by a factor of {factor:.2f}.")

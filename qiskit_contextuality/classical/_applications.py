@@ -37,7 +37,7 @@ def classical_bounds(
 
     Args:
         geometry: The geometry.
-        lower: A proven **lower** bound on its degree. The best that a search has found is an upper
+        lower: A proven **lower** bound on its degree. The best assignment found gives an upper
             bound, and with that a classical model could seem to violate the results.
         proven: Whether ``lower`` is known to be the degree itself.
         players: The number of players in the line–line game.
@@ -82,7 +82,8 @@ def _line_line(geometry: Geometry, lower: int, players: int, note: str) -> Class
     """Each context that the points' majority values violate is in the minority at some point."""
     through = np.bincount(system_of(geometry).points)
     through = through[through > 0]
-    fewest, lines = int(through.min()), int(through.max())
+    fewest = int(through.min())
+    lines = int(through.max())
     if fewest != lines:
         reason = f"Its points lie in {fewest} to {lines} contexts, and the game needs equally many."
         return ClassicalBound(None, False, reason)

@@ -1,4 +1,7 @@
-"""What is known of a geometry's degree, component by component."""
+"""The bracket of a geometry: the best lower and upper bounds on its degree so far.
+
+The degree is the sum over the connected components, so each keeps its own bounds.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -18,9 +21,10 @@ from ._lines import Lines
 from ._lower._proof import Proof, certificate
 from ._upper._annealing import Annealer
 from ._upper._decoding import Decoder, suits_decoding
-from ._upper._symmetric import SymmetricSearch, suits_symmetric_search
+from ._upper._symmetric import SymmetricAscent, suits_symmetric_ascent
 
-# On the largest geometries one restart of the annealer outlasts many turns of another search.
+# On the largest geometries one restart of the annealer outlasts many turns of the symmetric ascent,
+# which gets an extra turn for every so many incidences. Chosen, not fitted.
 _INCIDENCES_PER_TURN = 1 << 22
 
 
@@ -38,7 +42,8 @@ class Component:
         is_whole = len(contexts) == whole.num_contexts
         every_point = np.arange(whole.num_points)
         if is_whole and np.isin(every_point, system_of(whole).points, kind="table").all():
-            self.geometry, self.points = whole, every_point
+            self.geometry = whole
+            self.points = every_point
         else:
             self.geometry, self.points = restricted(whole, contexts)
         if (order := quicker_order(system_of(self.geometry))) is not None:
@@ -60,11 +65,11 @@ class Component:
         return Lines.of(self.geometry)
 
     @cached_property
-    def searches(self) -> list[Annealer | Decoder | SymmetricSearch]:
-        """The searches that suit it, which take turns."""
+    def heuristics(self) -> list[Annealer | Decoder | SymmetricAscent]:
+        """The heuristics for good assignments that suit it, in the order of their turns."""
         annealer = Annealer(self.geometry)
-        if self.lines and suits_symmetric_search(self.lines):
-            symmetric = SymmetricSearch(self.lines, annealer)
+        if self.lines and suits_symmetric_ascent(self.lines):
+            symmetric = SymmetricAscent(self.lines, annealer)
             turns = len(self.system.points) // _INCIDENCES_PER_TURN
             return [*[symmetric] * turns, annealer, symmetric]
         return [annealer, Decoder(self.geometry)] if suits_decoding(self.geometry) else [annealer]
@@ -94,7 +99,8 @@ class Bracket:
         level = int(np.count_nonzero(component.system.violations(bits)))
         if level < component.upper:
             self.upper -= component.upper - level
-            component.bits, component.upper = bits, level
+            component.bits = bits
+            component.upper = level
 
     def prove(self, component: Component, proof: Proof) -> None:
         """Keep a proof for a component if it is the best."""

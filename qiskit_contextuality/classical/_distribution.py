@@ -7,7 +7,9 @@ from ..geometry._internal import system_of
 from ._enumeration import SMALL_WORK, Enumeration, enumeration_work
 from ._workers import Workers
 
+# About half a minute of one core, at 10⁹ steps a second.
 _MAX_WORK = 2**35
+# Steps of the MacWilliams transform, on Python's integers. Chosen, not fitted.
 _MAX_TRANSFORM_STEPS = 2**22
 
 

@@ -1,8 +1,18 @@
 """Exact counts of violated contexts, from the words of a linear code or of its dual.
 
-The sets of contexts that assignments violate are a coset of the code that the points generate.
-It has 2^rank words. The dual code, of the dependencies, has 2^(L − rank), and gives the same
-counts by the MacWilliams transform.
+Write the contexts that an assignment violates as a word of L bits. Flipping a point adds a fixed
+word to it, so these words are a coset of the code that the points generate, with 2^rank words. A
+dependency is a set of contexts that holds each point an even number of times. The dependencies are
+the dual code, with 2^(L − rank) words, and give the same counts by the MacWilliams identity. The
+smaller of the two codes is enumerated.
+
+The Mermin square has rank 5, so its dual code has only the empty set and all six contexts:
+
+>>> from qiskit_contextuality import geometries
+>>> enumeration = Enumeration(geometries.grid())
+>>> enumeration.run_here()
+>>> list(enumeration.counts())
+[0, 6, 0, 20, 0, 6, 0]
 """
 
 from collections.abc import Iterator
@@ -16,16 +26,23 @@ from ..geometry import Geometry
 from ..geometry._internal import system_of
 from ._workers import Stop, Task
 
-# Work counts words times their 64-bit limbs. A core does about 10⁹ a second.
+# Work counts words times their 64-bit limbs, of which a core does about 10⁹ a second. The three
+# numbers were chosen, not fitted. Up to this much work, NumPy saves loading a compiled kernel.
 SMALL_WORK = 1 << 22
+# One task takes about a tenth of a second, so that a deadline is kept.
 _TASK_WORK = 1 << 27
+# The kernel's inner loop runs over a table of 2⁸ words, which stays in the processor's cache.
 _TABLE_BITS = 8
 
 
 def enumeration_work(geometry: Geometry) -> int:
     """Return the cost of enumerating the smaller of the two codes."""
     count = geometry.num_contexts
-    return -(-count // 64) << min(geometry.rank, count - geometry.rank)
+    return _num_limbs(count) << min(geometry.rank, count - geometry.rank)
+
+
+def _num_limbs(length: int) -> int:
+    return (length + 63) // 64
 
 
 class Enumeration:
@@ -47,7 +64,7 @@ class Enumeration:
         else:
             self._points, self._generators = _independent_points(geometry)
             self._cosets = [(negative, 1)]
-        words_per_task = max(1, _TASK_WORK // -(-self._length // 64))
+        words_per_task = max(1, _TASK_WORK // _num_limbs(self._length))
         self._inner = min(len(self._generators), words_per_task.bit_length() - 1)
         self._counts = np.zeros(self._length + 1, dtype=np.int64)
         self._lightest = (self._length + 1, 0)
@@ -56,7 +73,8 @@ class Enumeration:
 
     def tasks(self) -> Iterator[Task]:
         """Yield the tasks, each for one choice of the last generators."""
-        inner, outer = self._generators[: self._inner], self._generators[self._inner :]
+        inner = self._generators[: self._inner]
+        outer = self._generators[self._inner :]
         for offset, sign in self._cosets:
             for choice in range(1 << len(outer)):
                 work = partial(_weights, inner, offset ^ combine(outer, choice), self._length)
@@ -97,7 +115,8 @@ class Enumeration:
 def _krawtchouk(weights: NDArray, length: int) -> Iterator[NDArray]:
     """Yield the coefficients of (1 − z)^w (1 + z)^(length − w) for each weight w, exactly."""
     slopes = (length - 2 * weights).astype(object)
-    previous, current = 0 * slopes, 0 * slopes + 1
+    previous = 0 * slopes
+    current = 0 * slopes + 1
     for level in range(length + 1):
         yield current
         following = (slopes * current - (length - level + 1) * previous) // (level + 1)
@@ -110,7 +129,9 @@ def _independent_points(geometry: Geometry) -> tuple[list[int], list[int]]:
     owners = np.repeat(np.arange(geometry.num_contexts), np.diff(system.offsets))
     order = np.argsort(system.points)
     used, starts = np.unique(system.points[order], return_index=True)
-    span, points, columns = Span(), [], []
+    span = Span()
+    points = []
+    columns = []
     for point, contexts in zip(used.tolist(), np.split(owners[order], starts[1:]), strict=True):
         column = pack(np.bincount(contexts))
         if span.add(column):
@@ -121,7 +142,7 @@ def _independent_points(geometry: Geometry) -> tuple[list[int], list[int]]:
 
 def as_limbs(words: list[int], length: int) -> NDArray[np.uint64]:
     """Return words of ``length`` bits as rows of 64-bit limbs, lowest first."""
-    size = -(-length // 64)
+    size = _num_limbs(length)
     octets = b"".join(word.to_bytes(8 * size, "little") for word in words)
     return np.frombuffer(octets, dtype="<u8").astype(np.uint64).reshape(len(words), size)
 
@@ -139,7 +160,8 @@ def _weights(
     """Count a coset's words by weight, and say which generators give a lightest one."""
     if stop:
         return None
-    rows, start = as_limbs(generators, length), as_limbs([offset], length)[0]
+    rows = as_limbs(generators, length)
+    start = as_limbs([offset], length)[0]
     if len(start) << len(rows) <= SMALL_WORK:
         weights = np.bitwise_count(_span(rows) ^ start).sum(axis=1, dtype=np.intp)
         return np.bincount(weights, minlength=length + 1), int(weights.argmin())

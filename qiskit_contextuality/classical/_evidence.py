@@ -32,5 +32,5 @@ def evidence_for(geometry: Geometry, lower: int, *, tight: bool) -> Evidence:
             raise _FoundError
 
     with closing(Workers(None, _SECONDS)) as workers, suppress(_FoundError):
-        Strategy(bracket, workers, 0, -1, stop_when_found).run()
+        Strategy(bracket, workers, seed=0, target=-1, report=stop_when_found).run()
     return Evidence(bracket.assignment(), bracket.certificate())

@@ -12,6 +12,7 @@ from ..geometries._internal import MAX_QUBITS, codes_of, commute, odd_in_y, on_q
 from ..geometry import Geometry
 from ..geometry._internal import system_of
 
+# Words that are compared with all others at once. More take more memory, and fewer more calls.
 _WORDS_PER_BLOCK = 256
 
 
@@ -47,7 +48,8 @@ class Lines:
         self._points = system_of(geometry).points
         self.num_contexts = geometry.num_contexts
         self.num_qubits = len(labels[0])
-        self.labels, self.codes = labels, codes_of(labels)
+        self.labels = labels
+        self.codes = codes_of(labels)
 
     @classmethod
     def of(cls, geometry: Geometry) -> Lines | None:

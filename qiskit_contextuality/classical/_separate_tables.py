@@ -1,4 +1,12 @@
-"""The exact classical value of the line–line game, for two players with a table each."""
+"""The exact classical value of the line–line game, for two players with a table each.
+
+A table gives a player's answer to every context. The best pair of tables is found by branch and
+bound over the first player's answers, to each of which the second has a best reply.
+
+>>> from qiskit_contextuality import geometries
+>>> best_line_line_strategy(geometries.grid()).value
+Fraction(8, 9)
+"""
 
 from fractions import Fraction
 from itertools import permutations, product
@@ -12,12 +20,17 @@ from ..geometry import Geometry
 
 Table = list[tuple[int, ...]]
 
-# The search gives up beyond these, so that its answer never depends on the clock.
-_MAX_CONTEXT_SIZE, _MAX_CONTEXTS, _MAX_TABLES, _MAX_WORK = 6, 40, 2**32, 4 * 10**9
+# No value is given beyond these four, so that the answer never depends on the clock. They were
+# chosen, not fitted, and admit the doily. The first two keep the counts within a byte.
+_MAX_CONTEXT_SIZE = 6
+_MAX_CONTEXTS = 40  # As above.
+_MAX_TABLES = 2**32  # Of the first player, up to symmetry.
+_MAX_WORK = 4 * 10**9  # Array entries that are computed in all.
+# Partial tables that are extended at once. More take more memory, and fewer more calls.
 _CHUNK = 1 << 13
 
 
-class Strategy(NamedTuple):
+class GameStrategy(NamedTuple):
     """Each player's values for the points of every context, and the share of questions they win."""
 
     value: Fraction
@@ -34,7 +47,7 @@ def line_line_questions(geometry: Geometry) -> list[tuple[int, int, int]]:
     return [(point, *pair) for point, each in enumerate(through) for pair in permutations(each, 2)]
 
 
-def best_line_line_strategy(geometry: Geometry) -> Strategy | None:
+def best_line_line_strategy(geometry: Geometry) -> GameStrategy | None:
     """Return a strategy that no pair of tables beats, or ``None`` if the geometry is too large.
 
     The first player's answers are chosen context by context. The second player's best reply to
@@ -64,7 +77,7 @@ def best_line_line_strategy(geometry: Geometry) -> Strategy | None:
         return None
     total = sum(each[..., choice] for each, choice in zip(losses, choices, strict=True))
     total = np.asarray(total)
-    return Strategy(
+    return GameStrategy(
         1 - Fraction(int(total.min(axis=0).sum()), len(questions)),
         [each[choice] for each, choice in zip(own, choices, strict=True)],
         [each[choice] for each, choice in zip(replies, total.argmin(axis=0), strict=True)],
@@ -95,7 +108,9 @@ def _up_to_symmetry(geometry: Geometry, answers: list[Table]) -> list[Table]:
 
 def _least_loss(losses: list[NDArray[np.uint8]]) -> list[int] | None:
     """Pick an answer for each context. Its losses are indexed by reply, context and answer."""
-    best, best_choices, work = np.inf, [], 0
+    best = np.inf
+    best_choices = []
+    work = 0
     stack = [(np.zeros((*losses[0].shape[:2], 1), np.uint8), np.zeros((0, 1), np.uint8))]
     while stack:
         lost, choices = stack.pop()
@@ -104,14 +119,15 @@ def _least_loss(losses: list[NDArray[np.uint8]]) -> list[int] | None:
         if (work := work + extended.size) > _MAX_WORK:
             return None
         least = extended.min(axis=0).sum(axis=0, dtype=np.uint16)
-        hopeful = np.flatnonzero(least < best)
-        hopeful = hopeful[np.argsort(least[hopeful], kind="stable")]
-        answer, parent = np.divmod(hopeful, lost.shape[-1])
+        promising = np.flatnonzero(least < best)
+        promising = promising[np.argsort(least[promising], kind="stable")]
+        answer, parent = np.divmod(promising, lost.shape[-1])
         choices = np.vstack([choices[:, parent], answer.astype(np.uint8)])
         if len(choices) < len(losses):
-            for start in reversed(range(0, len(hopeful), _CHUNK)):
+            for start in reversed(range(0, len(promising), _CHUNK)):
                 part = slice(start, start + _CHUNK)
-                stack.append((extended.take(hopeful[part], axis=-1), choices[:, part]))
-        elif len(hopeful):
-            best, best_choices = least[hopeful[0]], choices[:, 0].tolist()
+                stack.append((extended.take(promising[part], axis=-1), choices[:, part]))
+        elif len(promising):
+            best = least[promising[0]]
+            best_choices = choices[:, 0].tolist()
     return best_choices

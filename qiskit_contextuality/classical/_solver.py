@@ -90,8 +90,9 @@ def solve_degree(
             over, by some seconds on the largest geometries. The clock stands still while kernels
             are compiled on this machine, as on the first call after installing.
         seed: The same seed gives the same result, unless the time limit shapes it.
-        executor: Where searches and enumeration run, such as a Dask client's ``get_executor()``.
-            The default is a thread per core. If it fails, those take over with a warning.
+        executor: Where the heuristics and enumeration run, such as a Dask client's
+            ``get_executor()``. The default is a thread per core. If it fails, those take over with
+            a warning.
         progress: Called with the lower bound, the upper bound and the seconds so far, when a
             bound has moved and about once a second.
         target: Stop as soon as an assignment violates no more contexts than this.

@@ -10,8 +10,11 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
+# How often the deadline and Ctrl-C are looked for. Chosen, not fitted, as are the next two.
 _POLL_SECONDS = 0.1
+# How long a task that is told to stop gets to hand in its result. A task takes about as long.
 _GRACE_SECONDS = 0.5
+# Bounds the memory of waiting tasks, however large the executor is.
 _MAX_TASKS_IN_FLIGHT = 4096
 
 
@@ -54,7 +57,7 @@ class Workers:
 
     def __init__(self, executor: Executor | None = None, seconds: float = math.inf) -> None:
         self._threads = ThreadPoolExecutor(num_cores())
-        self._foreign = executor
+        self._callers_executor = executor
         self._executor = self._threads if executor is None else executor
         self._deadline = time.monotonic() + seconds
         self._window = 2 * num_cores()
@@ -75,7 +78,8 @@ class Workers:
 
     def prepare(self, work: Callable[[], object], waiting: Callable[[], None]) -> None:
         """Do work on this machine while the clock stands still, and call ``waiting`` meanwhile."""
-        start, future = time.monotonic(), self._threads.submit(work)
+        start = time.monotonic()
+        future = self._threads.submit(work)
         while not wait([future], _POLL_SECONDS).done:
             waiting()
         future.result()
@@ -87,9 +91,12 @@ class Workers:
         It ends when the tasks do, when ``until`` says so, or at the deadline. At the deadline and
         on an interrupt, running tasks get a moment to hand in what they have.
         """
-        waiting, stop = iter(tasks), Stop(self.seconds_left)
+        waiting = iter(tasks)
+        stop = Stop(self.seconds_left)
         pending: deque[tuple[Task, Future]] = deque()
-        start, busy, is_cut_short = time.monotonic(), 0.0, False
+        start = time.monotonic()
+        busy = 0.0
+        is_cut_short = False
         try:
             while not until() and not (is_cut_short := bool(stop)):
                 while len(pending) < self._window and (task := next(waiting, None)):
@@ -99,24 +106,25 @@ class Workers:
                 task, future = pending[0]
                 if not future.done() and not wait([future], _POLL_SECONDS).done:
                     continue
-                if not _succeeded(future) and self._foreign is not None:
+                if not _succeeded(future) and self._callers_executor is not None:
                     self._fall_back("cancelled" if future.cancelled() else future.exception())
                     # A fault of the task itself, not of the executor, shows again here.
                     future = self._submit(task, stop)
                 pending.popleft()
                 result, seconds = future.result()
                 task.accept(result)
-                # An executor does not tell its size, so stay ahead of what it has shown.
+                # An executor does not tell its size, so keep three tasks waiting for each
+                # worker that it has had busy on average.
                 busy += seconds
-                shown = round(3 * busy / max(time.monotonic() - start, _POLL_SECONDS))
+                wanted = round(3 * busy / max(time.monotonic() - start, _POLL_SECONDS))
                 if not self.is_local:
-                    self._window = min(max(self._window, shown), _MAX_TASKS_IN_FLIGHT)
+                    self._window = min(max(self._window, wanted), _MAX_TASKS_IN_FLIGHT)
         except KeyboardInterrupt:
             is_cut_short = True
             raise
         finally:
             stop.event.set()
-            _wind_down(pending, collect=is_cut_short)
+            _collect_and_cancel(pending, collect=is_cut_short)
 
     def _submit(self, task: Task, stop: Stop) -> Future:
         if not self.is_local:
@@ -129,7 +137,8 @@ class Workers:
     def _fall_back(self, cause: object) -> None:
         if self.is_local:
             return
-        self._executor, self._window = self._threads, 2 * num_cores()
+        self._executor = self._threads
+        self._window = 2 * num_cores()
         warnings.warn(
             f"The executor failed ({cause!r}), so the work continues on this machine.",
             RuntimeWarning,
@@ -141,7 +150,7 @@ def _succeeded(future: Future) -> bool:
     return future.done() and not future.cancelled() and future.exception() is None
 
 
-def _wind_down(pending: deque[tuple[Task, Future]], *, collect: bool) -> None:
+def _collect_and_cancel(pending: deque[tuple[Task, Future]], *, collect: bool) -> None:
     try:
         if collect:
             wait([future for _, future in pending], _GRACE_SECONDS)

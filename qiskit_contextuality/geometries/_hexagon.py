@@ -26,7 +26,8 @@ def hexagon(embedding: str = "classical") -> Geometry:
         raise ValueError(f"The hexagon's embedding is 'classical' or 'skew', not {embedding!r}.")
     lines = commuting_subspaces(all_points(3), 1)
     digits = lines[..., None].astype(int) >> np.array([4, 2, 0])
-    u, v = digits & 1, digits >> 1 & 1
+    u = digits & 1
+    v = digits >> 1 & 1
     kept = _annihilate(u[:, 0], v[:, 0], u[:, 1], v[:, 1])
     u, v = u[kept], v[kept]
     if embedding == "skew":
@@ -41,7 +42,8 @@ def hexagon(embedding: str = "classical") -> Geometry:
 
 def _annihilate(u: NDArray, v: NDArray, u2: NDArray, v2: NDArray) -> NDArray[np.bool_]:
     """Flag the pairs of null split octonions, Zorn matrices (u·v, u; v, u·v), with product 0."""
-    a, a2 = (u * v).sum(axis=1, keepdims=True), (u2 * v2).sum(axis=1, keepdims=True)
+    a = (u * v).sum(axis=1, keepdims=True)
+    a2 = (u2 * v2).sum(axis=1, keepdims=True)
     product = [
         a * a2 + (u * v2).sum(axis=1, keepdims=True),
         a * u2 + a2 * u + np.cross(v, v2),

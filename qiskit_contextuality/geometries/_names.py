@@ -93,7 +93,8 @@ def _build(name: str, family: str, *arguments: str) -> Geometry:
             + (hint or f"The names are {', '.join(_FAMILIES)}.")
         )
     count = pattern.partition("[")[0].count(":")
-    numbers, words = arguments[:count], arguments[count:]
+    numbers = arguments[:count]
+    words = arguments[count:]
     well_formed = all(re.fullmatch(r"\d{1,9}", number) for number in numbers)
     if not well_formed or len(numbers) < count or len(words) > pattern.count("["):
         raise ValueError(

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ..geometry import Geometry
 from ..geometry._internal import checked_geometry, ranges, system_of
 
+# As in W(9,2). On six qubits the copies are too many to list.
 _MAX_LINES_PER_POINT = 255
 
 # Points are numbered as they are found. A step is either a point, to any of whose neighbours the
@@ -39,12 +40,14 @@ class PatternFinder:
     """
 
     def __init__(self, geometry: Geometry, width: int | None = None, seed: int = 0) -> None:
-        self._system, self._width = system_of(geometry), width
+        self._system = system_of(geometry)
+        self._width = width
         self.lines = np.flatnonzero(np.diff(self._system.offsets) == 3)
         self._rng = np.random.default_rng(seed)
         self._size = geometry.num_points
         a, b, c = self._members(self.lines).T
-        first, second = np.concatenate([a, b, a, c, b, c]), np.concatenate([b, a, c, a, c, b])
+        first = np.concatenate([a, b, a, c, b, c])
+        second = np.concatenate([b, a, c, a, c, b])
         self._pairs, kept = np.unique(first * self._size + second, return_index=True)
         self._third = np.concatenate([c, c, b, b, a, a])[kept]
         self._line = np.tile(self.lines, 6)[kept]
@@ -81,7 +84,8 @@ class PatternFinder:
         for step in steps:
             if isinstance(step, int):
                 kept, neighbours = self._branch(column(step))
-                added_points, added_lines = [neighbours], []
+                added_points = [neighbours]
+                added_lines = []
             else:
                 pairs = column(step[0]) * self._size + column(step[1])
                 found = np.searchsorted(self._pairs, pairs) % max(1, len(self._pairs))
@@ -103,7 +107,8 @@ class PatternFinder:
         starts = self._starts[points]
         counts = self._starts[points + 1] - starts
         if self._width is None or counts.sum() <= self._width:
-            rows, pairs = np.repeat(np.arange(len(points)), counts), ranges(starts, counts)
+            rows = np.repeat(np.arange(len(points)), counts)
+            pairs = ranges(starts, counts)
         else:
             rows = np.arange(self._width) * len(points) // self._width
             pairs = starts[rows] + self._rng.integers(counts[rows])
@@ -164,8 +169,9 @@ def copies(geometry: Geometry, pattern: str) -> Iterator[NDArray]:
             f"{_MAX_LINES_PER_POINT} a point (five qubits). Take a subgeometry first."
         )
     finder = PatternFinder(geometry)
-    return (
-        contexts
-        for line in finder.lines.tolist()
-        for contexts in finder.find(np.array([line]), lowest=line)[pattern == "doily"]
-    )
+
+    def starting_at(line: int) -> NDArray:
+        grids, doilies = finder.find(np.array([line]), lowest=line)
+        return doilies if pattern == "doily" else grids
+
+    return (contexts for line in finder.lines.tolist() for contexts in starting_at(line))

@@ -21,8 +21,11 @@ from ..geometry._internal import (
 
 Codes = NDArray[np.uint16]
 
+# W(15,2) would have 358 million lines, which is past the limit on contexts.
 MAX_QUBITS = 7
+# The lower bit of every digit.
 _LOW_BITS = 0x5555
+# Pairs of a subspace and a point that are tried at once. More take more memory.
 _CELLS_PER_BLOCK = 1 << 22
 
 
@@ -240,7 +243,8 @@ def _extend(spans: Codes, points: Codes) -> Codes:
     for vector in basis:
         fits &= (points < points ^ vector) & commute(points, vector)
     rows, columns = np.nonzero(fits)
-    old, new = spans[rows], points[columns, None]
+    old = spans[rows]
+    new = points[columns, None]
     return np.hstack([old, new, old ^ new])
 
 
@@ -264,7 +268,9 @@ def _all_subspaces(num_qubits: int, dimension: int) -> Codes:
 
 
 def _quadric(num_qubits: int, base: str | None, *, elliptic: bool) -> Geometry:
-    centre = 2 * elliptic if base is None else _checked_base(base, num_qubits)
+    if base is None:
+        base = "I" * (num_qubits - 1) + ("Y" if elliptic else "I")
+    centre = _checked_base(base, num_qubits)
     if odd_in_y(centre) != elliptic:
         kind, number = ("a hyperbolic", "odd") if elliptic else ("an elliptic", "even")
         raise ValueError(f"The base {base} gives {kind} quadric. Use an {number} number of Y.")

@@ -1,4 +1,8 @@
-"""Sets of contexts whose points cancel."""
+"""Dependencies: sets of contexts that hold each point an even number of times.
+
+Short ones are found by meeting in the middle. A set of four, for example, is two pairs of contexts
+whose points have the same sum, so all pairs are listed and matched by a hash of that sum.
+"""
 
 from typing import NamedTuple
 
@@ -9,6 +13,7 @@ from .._gf2 import combine, dependency_basis, mask_of
 from ._algebra._arrays import context_sums, ranges
 from ._geometry import Geometry, system_of
 
+# With so few independent dependencies, all their 4,096 sums are listed. Chosen, not fitted.
 _MAX_BASIS_TO_EXPAND = 12
 
 
@@ -38,7 +43,8 @@ def short_dependencies(
         >>> short_dependencies(geometries.grid(), 8)
         ([63], 8)
     """
-    system, count = system_of(geometry), geometry.num_contexts
+    system = system_of(geometry)
+    count = geometry.num_contexts
     if count <= 4096 and count - geometry.rank <= _MAX_BASIS_TO_EXPAND:
         found = [0]
         for dependency in dependency_basis(system.masks):
@@ -87,7 +93,8 @@ def _match(heads: _Subsets, tails: _Subsets, max_work: int) -> NDArray[np.int32]
     order = np.argsort(keys)
     keys = keys[order]
     by_hash = np.argsort(heads.hashes)
-    members, hashes = heads.members[by_hash], heads.hashes[by_hash]
+    members = heads.members[by_hash]
+    hashes = heads.hashes[by_hash]
     head_class = np.searchsorted(distinct, hashes) % len(distinct)
     starts = np.searchsorted(keys, head_class * count + members[:, -1] + 1)
     stops = np.searchsorted(keys, (head_class + 1) * count)

@@ -478,8 +478,8 @@ class Geometry:
         """Draw the geometry, with its negative contexts dashed.
 
         A Mermin square, a pentagram, a doily or a two-spread is drawn as in the literature,
-        whatever its labels and numbering. In any other geometry, a context is a small square joined
-        to its points.
+        whatever its labels and numbering. A graph is drawn with straight edges. In any other
+        geometry, a context is a small square joined to its points.
 
         Args:
             assignment: ±1 per point. Its -1 points are filled, and the contexts that it violates

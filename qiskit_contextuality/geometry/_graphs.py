@@ -24,7 +24,9 @@ _CALLER = 4
 def from_graph(graph: Any, signed: bool) -> Contents:
     """Check and convert the arguments of ``Geometry.from_graph``."""
     names, edges = _nodes_and_edges(graph)
-    ends, weights, loops = [], [], []
+    ends = []
+    weights = []
+    loops = []
     for first, second, payload in edges:
         try:
             weight = _weight(payload, signed)

@@ -1,12 +1,12 @@
 """The sizes past which input is refused. W(13,2) is within those for a geometry and a file."""
 
-# Round numbers, chosen by hand above W(13,2): 16,383 points, 22,362,795 lines of three points, and
+# Round numbers, chosen above W(13,2): 16,383 points, 22,362,795 lines of three points, and
 # 1.1 GB as Pauli words in UTF-16. The limit on points leaves room for sparse graphs.
 MAX_POINTS = 1_000_000
 MAX_CONTEXTS = 30_000_000  # As above.
 MAX_INCIDENCES = 100_000_000  # As above.
 MAX_FILE_BYTES = 2**31
-# These were chosen by hand, so that reading takes seconds and at most about a gigabyte.
+# These are round numbers too, chosen and not fitted. They bound the time and memory of reading.
 MAX_LINE_CHARACTERS = 10_000_000
 MAX_MATRIX_ROWS = 20_000  # Of a Gram or an adjacency matrix, whose file grows with the square.
 MAX_OBSERVABLES = 20_000  # Every pair of them is tried for a line.

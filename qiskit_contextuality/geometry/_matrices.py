@@ -46,7 +46,9 @@ def from_matrix(matrix: Any, parities: Any) -> LinearSystem:
         compressed.sum_duplicates()
         compressed.eliminate_zeros()
         entries = compressed.tocoo()
-        rows, columns, values = entries.row, entries.col, entries.data
+        rows = entries.row
+        columns = entries.col
+        values = entries.data
     else:
         rows, columns = np.nonzero(matrix)
         values = matrix[rows, columns]

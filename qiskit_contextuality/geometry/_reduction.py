@@ -1,4 +1,10 @@
-"""The two reductions of a geometry to as many points as its rank."""
+"""The two reductions of a geometry to as many points as its rank.
+
+Some sets of points can be flipped without changing any context, so a search needs fewer qubits than
+there are points. The Mermin square has 9 points and rank 5. ``reduce_geometry`` takes five of its
+contexts as the variables, and the sixth becomes their product. ``fix_points`` sets four of its
+points to +1, and keeps the other five.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -9,10 +15,15 @@ from numpy.typing import ArrayLike
 from .._gf2 import Span, as_assignment, bits_of, combine, dual_basis, mask_of
 from ._geometry import Geometry, system_of
 
-# Choosing a light basis takes time quadratic in the number of dependent contexts.
-_MAX_CONTEXTS_TO_LIGHTEN = 1000
+# These four were chosen, not fitted. They trade time for shorter contexts in the result.
+# Improving a basis takes time quadratic in the contexts.
+_MAX_CONTEXTS_TO_EXCHANGE = 1000
+# Exchanges without a gain that are made in the hope of a later one.
 _SIDEWAYS_STEPS = 50
-_ORDERS_TO_TRY, _WORK = 300, 1_000_000
+# The random choices of fixed points, which are followed by as many exchanges.
+_ORDERS_TO_TRY = 300
+# Choices times points times rank, so that a large geometry tries fewer.
+_WORK_FOR_ORDERS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -71,8 +82,8 @@ def reduce_geometry(geometry: Geometry) -> Reduction:
     masks = system_of(geometry).masks
     span = Span()
     basis = [index for index, mask in enumerate(masks) if span.add(mask)]
-    if len(basis) < len(masks) <= _MAX_CONTEXTS_TO_LIGHTEN:
-        basis = _lighten(basis, [span.coordinates(mask) or 0 for mask in masks])
+    if len(basis) < len(masks) <= _MAX_CONTEXTS_TO_EXCHANGE:
+        basis = _sparser_basis(basis, [span.coordinates(mask) or 0 for mask in masks])
     rows = [masks[index] for index in basis]
     span = Span(rows)
     contexts = [bits_of(span.coordinates(mask) or 0) for mask in masks]
@@ -89,7 +100,8 @@ def fix_points(geometry: Geometry) -> Reduction:
     for index, context in enumerate(geometry.contexts):
         for point in context:
             through[point].append(index)
-    flips, degrees = list(map(mask_of, through)), np.array(list(map(len, through)))
+    flips = list(map(mask_of, through))
+    degrees = np.array(list(map(len, through)))
     used = np.flatnonzero(degrees)
     rng = np.random.default_rng(0)
 
@@ -102,7 +114,9 @@ def fix_points(geometry: Geometry) -> Reduction:
         sizes = np.bincount(np.concatenate([through[point] for point in kept]))
         return sizes.sum() + np.count_nonzero(sizes == 1)
 
-    tries = min(_ORDERS_TO_TRY, _WORK // (len(used) * geometry.rank)) * (len(used) > geometry.rank)
+    tries = 0
+    if len(used) > geometry.rank:
+        tries = min(_ORDERS_TO_TRY, _WORK_FOR_ORDERS // (len(used) * geometry.rank))
     kept = min((choice() for _ in range(max(tries, 1))), key=cost)
     walk = _exchanges(kept, {point: flips[point] for point in used.tolist()}, cost, tries, rng)
     kept = min([kept, *walk], key=cost)
@@ -134,7 +148,7 @@ def flips_of(reduction: Reduction) -> list[int]:
     return list(reduction._flips)
 
 
-def _lighten(basis: list[int], coordinates: list[int]) -> list[int]:
+def _sparser_basis(basis: list[int], coordinates: list[int]) -> list[int]:
     """Exchange basis contexts for dependent ones, to lower the total size of the latter."""
     basis = list(basis)
     dependent = sorted(set(range(len(coordinates))) - set(basis))
@@ -150,7 +164,8 @@ def _lighten(basis: list[int], coordinates: list[int]) -> list[int]:
         change = np.where(table == 1, growth @ table, np.inf)
         if change.min() > 0:
             break
-        sideways += change.min() == 0
+        if change.min() == 0:
+            sideways += 1
         row, column = rng.choice(np.argwhere(change == change.min()))
         others = np.flatnonzero(table[:, column])
         others = others[others != row]

@@ -30,8 +30,8 @@ class LibraryGate(Gate):
         """Return a circuit by the named method. The default keeps within the clean ancillas."""
         raise NotImplementedError
 
-    def _rivals(self, num_clean: int) -> list[tuple[str, int]]:
-        """List the methods and ancillas worth a trial on a coupling map, the favourite first."""
+    def _candidates(self, num_clean: int) -> list[tuple[str, int]]:
+        """List the methods and ancillas to compare on a coupling map, the likeliest first."""
         return [(method, num_clean) for method in ("default", *self._other_methods)]
 
     def _define(self) -> None:
@@ -190,9 +190,9 @@ def synthesize(
     return with_sweepable_angles(_padded_synthesis(gate, method, num_clean))
 
 
-def rivals_of(gate: LibraryGate, num_clean: int) -> list[tuple[str, int]]:
-    """List the methods and ancillas worth a trial on a coupling map, the favourite first."""
-    return gate._rivals(num_clean)
+def candidate_methods(gate: LibraryGate, num_clean: int) -> list[tuple[str, int]]:
+    """List the methods and ancillas to compare on a coupling map, the likeliest first."""
+    return gate._candidates(num_clean)
 
 
 def _padded_synthesis(

@@ -7,9 +7,17 @@ from ._base import LibraryGate, setting, whole_number
 
 
 class LessEqualGate(LibraryGate):
-    """Map ``|x, y, f⟩`` to ``|x, y, f ⊕ (x ≤ y)⟩``, with no ancilla and under 10n CX.
+    r"""Compare two integers.
 
-    Qubits: the ``n`` bits of x, the ``n`` bits of y, then the flag.
+    .. math::
+
+        |x\rangle |y\rangle |f\rangle \mapsto |x\rangle |y\rangle |f \oplus [x \le y]\rangle
+
+    Here :math:`[x \le y]` is 1 if that holds, and else 0. It takes no ancilla, and under
+    :math:`10n` CX gates.
+
+    Qubits: the ``n`` bits of :math:`x`, the ``n`` bits of :math:`y`, then the flag :math:`f`. Each
+    integer has its least significant bit first.
 
     Args:
         n: The bits of each integer.
@@ -33,9 +41,15 @@ class LessEqualGate(LibraryGate):
 
 
 class LessEqualConstantGate(LibraryGate):
-    """Map ``|x, f⟩`` to ``|x, f ⊕ (x ≤ value)⟩``, with no ancilla.
+    r"""Compare an integer with a constant.
 
-    Qubits: the ``n`` bits of x, then the flag.
+    .. math::
+
+        |x\rangle |f\rangle \mapsto |x\rangle |f \oplus [x \le \mathrm{value}]\rangle
+
+    Here the bracket is 1 if the comparison holds, and else 0. It needs no ancilla.
+
+    Qubits: the ``n`` bits of :math:`x`, least significant first, then the flag :math:`f`.
 
     Args:
         n: The bits of x.

@@ -8,9 +8,17 @@ from ._base import LibraryGate, angle, setting, whole_number
 
 
 class ContextParityGate(LibraryGate):
-    """Flip a flag if a context is violated: the paper's P (sign +1) and N (sign -1).
+    r"""Flip a flag if a context is violated.
 
-    Qubits: the ``size`` points, then the flag.
+    .. math::
+
+        |x\rangle |f\rangle \mapsto
+        |x\rangle |f \oplus x_0 \oplus \dots \oplus x_{k-1} \oplus b\rangle
+
+    The context has :math:`k` points, and :math:`b` is 0 for the sign +1 and 1 for the sign -1.
+    These are the gates :math:`P` and :math:`N` of Kelleher and Holweck, arXiv:2509.20250.
+
+    Qubits: the ``size`` points, each 1 for the value -1, then the flag :math:`f`.
 
     Args:
         size: The number of the context's points.
@@ -35,9 +43,16 @@ class ContextParityGate(LibraryGate):
 
 
 class ContextPhaseGate(LibraryGate):
-    """Apply e^{iβ} if a context is violated: the paper's P_β and N_β, without their ancillas.
+    r"""Apply a phase if a context is violated.
 
-    Qubits: the ``size`` points.
+    .. math::
+
+        U(\beta) = \exp\left(i \beta \, \frac{I - s \, Z_0 \cdots Z_{k-1}}{2}\right)
+
+    The context has :math:`k` points and the sign :math:`s`. These are the gates :math:`P_\beta` and
+    :math:`N_\beta` of Kelleher and Holweck, arXiv:2509.20250, without their ancillas.
+
+    Qubits: the ``size`` points, each 1 for the value -1. Their order does not matter.
 
     Args:
         size: The number of the context's points.

@@ -9,9 +9,16 @@ from ._base import LibraryGate, angle, setting, whole_number
 
 
 class DiffusionGate(LibraryGate):
-    """Give a phase to the uniform state ``|s⟩``: the unitary ``I + (e^{iφ} − 1)|s⟩⟨s|``.
+    r"""Apply a phase to the uniform superposition.
 
-    Qubits: the ``n`` points. The default, φ = π, is Grover's diffusion up to a global sign.
+    .. math::
+
+        D(\varphi) = I + (e^{i \varphi} - 1) \, |s\rangle\langle s|,
+        \qquad |s\rangle = H^{\otimes n} |0 \dots 0\rangle
+
+    The default, :math:`\varphi = \pi`, is Grover's diffusion up to a global sign.
+
+    Qubits: the ``n`` points. Their order does not matter.
 
     Args:
         n: The number of points.
@@ -32,7 +39,7 @@ class DiffusionGate(LibraryGate):
         self._num_written = n
         super().__init__(n, [phase], label)
 
-    def _rivals(self, num_clean: int) -> list[tuple[str, int]]:
+    def _candidates(self, num_clean: int) -> list[tuple[str, int]]:
         # More ancillas take no fewer Toffolis, and have further to go.
         counts = (num_clean, self.num_qubits // 2, 2, 1)
         return [("default", min(count, num_clean)) for count in counts]

@@ -3,8 +3,8 @@
 from ._base import (
     ControlledLibraryGate,
     LibraryGate,
+    candidate_methods,
     num_written,
-    rivals_of,
     settings_of,
     synthesize,
     whole_number,
@@ -15,12 +15,12 @@ from ._search import checked_schedule, mixer_circuit, search_circuit
 __all__ = [
     "ControlledLibraryGate",
     "LibraryGate",
+    "candidate_methods",
     "checked_schedule",
     "is_diagonal",
     "mixer_circuit",
     "num_written",
     "phased_contexts",
-    "rivals_of",
     "search_circuit",
     "settings_of",
     "synthesize",

@@ -12,9 +12,17 @@ from ._context import ContextPhaseGate
 
 
 class ViolationPhaseGate(LibraryGate):
-    """Map ``|x⟩`` to ``e^{iβℓ(x)}|x⟩``, where ℓ counts the contexts that x violates.
+    r"""Give each assignment a phase for every context that it violates.
 
-    Qubits: the geometry's points.
+    .. math::
+
+        U(\beta) \, |x\rangle = e^{i \beta \, \ell(x)} \, |x\rangle,
+        \qquad \ell = \sum_c \frac{1}{2} \Big(I - s_c \prod_{p \in c} Z_p\Big)
+
+    Here :math:`\ell(x)` counts the contexts :math:`c`, with signs :math:`s_c`, that :math:`x`
+    violates.
+
+    Qubits: qubit :math:`p` is the geometry's point :math:`p`, and is 1 for the value -1.
 
     Args:
         geometry: The geometry, whose contexts are counted.
@@ -41,7 +49,7 @@ class ViolationPhaseGate(LibraryGate):
         self._settings = (checked_geometry(geometry),)
         super().__init__(geometry.num_points, [beta], label)
 
-    def _rivals(self, num_clean: int) -> list[tuple[str, int]]:
+    def _candidates(self, num_clean: int) -> list[tuple[str, int]]:
         # Shared gates join distant qubits, so they pay only where they save many.
         return [("pauli_evolution", 0), ("phase_polynomial", 0)]
 
@@ -50,10 +58,20 @@ class ViolationPhaseGate(LibraryGate):
 
 
 class ThresholdOracleGate(LibraryGate):
-    """Apply ``e^{i·phase}`` to the assignments that violate at most ``threshold`` contexts.
+    r"""Apply a phase to the assignments that violate at most ``threshold`` contexts.
 
-    Qubits: the geometry's points, then ``L.bit_length()`` work qubits that must start in 0, and
-    end there.
+    .. math::
+
+        U(\varphi) \, |x\rangle |0\rangle = \begin{cases}
+            e^{i \varphi} \, |x\rangle |0\rangle & \text{if } \ell(x) \le \mathrm{threshold} \\
+            |x\rangle |0\rangle & \text{otherwise}
+        \end{cases}
+
+    Here :math:`\ell(x)` counts the contexts that :math:`x` violates, and :math:`\varphi` is
+    ``phase``.
+
+    Qubits: the geometry's points in their order, each 1 for the value -1. Then come
+    ``geometry.num_contexts.bit_length()`` work qubits, which must start in 0, and end there.
 
     Args:
         geometry: The geometry, whose contexts are counted.

@@ -7,9 +7,15 @@ from ._base import LibraryGate, setting, whole_number
 
 
 class PopcountGate(LibraryGate):
-    """Add the number of ones among ``n`` bits to a counter, modulo the counter's size.
+    r"""Add the number of ones among ``n`` bits to a counter.
 
-    Qubits: the ``n`` bits, then ``n.bit_length()`` counter bits. The inverse subtracts.
+    .. math::
+
+        |x\rangle |c\rangle \mapsto |x\rangle |(c + x_0 + \dots + x_{n-1}) \bmod 2^m\rangle
+
+    The counter has :math:`m` = ``n.bit_length()`` bits. The inverse subtracts.
+
+    Qubits: the ``n`` bits of :math:`x`, then the counter, least significant bit first.
 
     Args:
         n: The number of bits to count.

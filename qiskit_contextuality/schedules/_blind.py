@@ -1,4 +1,13 @@
-"""A model of the distribution of levels, from facts that need no enumeration."""
+"""A model of the distribution of levels, from facts that need no enumeration.
+
+"Blind" means that no assignment is tried. The model is the distribution of the most entropy,
+relative to the binomial, that has the geometry's first moments. Those follow from its short
+dependencies by the MacWilliams identity. For the Mermin square the model is exact:
+
+>>> from qiskit_contextuality import geometries
+>>> (32 * blind_distribution(geometries.grid())).round(3).tolist()
+[0.0, 6.0, 0.0, 20.0, 0.0, 6.0, 0.0]
+"""
 
 import math
 
@@ -10,8 +19,10 @@ from ..geometry._internal import checked_geometry, short_dependencies, system_of
 from ._evolution import Floats, normalized
 from ._paper import binomial_distribution
 
+# Moment k depends on the dependencies of up to k contexts, and a Mermin square has six. More
+# moments make a closer model, and take longer to find.
 _MOMENTS = 6
-#: The most contexts of a model, and so of a search.
+# The most contexts of a model, and so of a search. The share 2⁻ᴸ must still be a float.
 MAX_SEARCH_CONTEXTS = 1000
 
 

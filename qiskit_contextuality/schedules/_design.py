@@ -11,9 +11,14 @@ from ._optimizer import optimize
 from ._paper import binomial_distribution
 from ._schedule import Schedule
 
+# The numbers here were chosen, not fitted. The optimizer's memory is queries times levels.
 MAX_QUERIES = 10_000
+# As above.
 _MAX_LEVELS = 4096
-_PRICE_OF_HEDGE = 0.01
+# The predicted success that is given up for a schedule that does not count on the lowest levels.
+_ACCEPTED_LOSS = 0.01
+# ``shortest`` tries longer schedules from fewer starts, since each try is slow.
+_MAX_THOROUGH_QUERIES = 50
 
 
 def design(distribution: ArrayLike, threshold: int, queries: int) -> Schedule:
@@ -50,9 +55,9 @@ def design(distribution: ArrayLike, threshold: int, queries: int) -> Schedule:
     binomial = normalized(binomial_distribution(len(shares) - 1))
     if 0 < threshold < (len(shares) - 1) / 2 and np.allclose(shares, binomial, rtol=1e-9, atol=0):
         trimmed = shares * ~target_levels(shares, threshold - 1)
-        hedged, _ = optimize(*_objective(trimmed, threshold), queries)
-        if success_probability(shares, hedged, threshold) >= success - _PRICE_OF_HEDGE:
-            return hedged
+        cautious, _ = optimize(*_objective(trimmed, threshold), queries)
+        if success_probability(shares, cautious, threshold) >= success - _ACCEPTED_LOSS:
+            return cautious
     return schedule
 
 
@@ -70,7 +75,7 @@ def shortest(
         max_queries: The longest schedule to try.
 
     Returns:
-        The schedule. A shorter one may exist, since the design is a local search.
+        The schedule. A shorter one may exist, since the design finds a local optimum.
 
     Raises:
         ValueError: If no schedule of up to ``max_queries`` queries was found.
@@ -86,7 +91,7 @@ def shortest(
 
     def attempt(queries: int) -> Schedule | None:
         schedule, success = optimize(
-            shares, payoff, queries, thorough=queries <= 50, enough=probability
+            shares, payoff, queries, thorough=queries <= _MAX_THOROUGH_QUERIES, enough=probability
         )
         return schedule if success >= probability else None
 
@@ -94,7 +99,8 @@ def shortest(
     theta = math.asin(math.sqrt(min(payoff.sum(), 1)))
     too_few = max(math.ceil((math.asin(math.sqrt(probability)) / theta - 1) / 2 - 1e-9), 0) - 1
     limit = min(max_queries, MAX_QUERIES)
-    found, stride = None, max(1, too_few // 8)
+    found = None
+    stride = max(1, too_few // 8)
     while found is None:
         if too_few >= limit:
             raise ValueError(
@@ -103,7 +109,8 @@ def shortest(
             )
         queries = min(too_few + stride, limit)
         if (found := attempt(queries)) is None:
-            too_few, stride = queries, 2 * stride
+            too_few = queries
+            stride *= 2
     while len(found) - too_few > 1:
         queries = (too_few + len(found)) // 2
         if (shorter := attempt(queries)) is None:

@@ -2,6 +2,13 @@
 
 Assignments of one level share an amplitude, so L + 1 numbers stand for the whole state. They are
 scaled to start at 1, which makes a squared magnitude the level's gain over uniform sampling.
+
+A query multiplies the amplitude of level ℓ by e^{iβℓ}, and then adds (e^{iφ} − 1) times the mean
+amplitude to each. The reduction to levels is that of Kelleher and Holweck, arXiv:2509.20250.
+Where level 1 has a quarter of the assignments, one query with β = φ = π is Grover's, and exact:
+
+>>> level_probabilities([3, 1], Schedule([np.pi])).round(3).tolist()
+[[0.75, 0.25], [0.0, 1.0]]
 """
 
 from collections.abc import Iterable
@@ -48,16 +55,17 @@ def phase_oracles(betas: ArrayLike, num_levels: int) -> Amplitudes:
 
 def threshold_oracles(angles: ArrayLike, num_levels: int, threshold: int) -> Amplitudes:
     """Return the factor that a threshold oracle gives every level, one row per angle."""
-    return np.exp(1j * np.outer(np.asarray(angles), 1.0 * (np.arange(num_levels) <= threshold)))
+    marked = np.where(np.arange(num_levels) <= threshold, 1.0, 0.0)
+    return np.exp(1j * np.outer(np.asarray(angles), marked))
 
 
 def evolve(shares: Floats, oracles: Amplitudes, phases: Iterable[float]) -> Amplitudes:
     """Return the amplitudes before the first query and after each one."""
     history = np.ones((len(oracles) + 1, len(shares)), dtype=complex)
-    kicks = np.exp(1j * np.fromiter(phases, float)) - 1
-    for query, (oracle, kick) in enumerate(zip(oracles, kicks, strict=True)):
+    mean_factors = np.exp(1j * np.fromiter(phases, float)) - 1
+    for query, (oracle, mean_factor) in enumerate(zip(oracles, mean_factors, strict=True)):
         marked = history[query] * oracle
-        history[query + 1] = marked + kick * (marked @ shares)
+        history[query + 1] = marked + mean_factor * (marked @ shares)
     return history
 
 

@@ -1,4 +1,4 @@
-"""The few numbers through which QAOA's rule sees a geometry. None tries an assignment."""
+"""The features of a geometry from which QAOA's angles are chosen. None tries an assignment."""
 
 import math
 from collections import Counter
@@ -13,6 +13,10 @@ from ..geometry._internal import system_of
 from ._blind import MAX_SEARCH_CONTEXTS
 from ._evolution import Floats
 
+# Outliers matter only where nearly every parity is a context, and a high power removes them
+# elsewhere. Chosen, not fitted.
+_CROWDING_POWER = 8
+
 
 class Features(NamedTuple):
     """What the rule reads.
@@ -20,13 +24,13 @@ class Features(NamedTuple):
     Attributes:
         field: The typical change of level when one point is flipped, which sets the scale of β.
         shape: Numbers of order 1 that stay the same when every context is repeated.
-        spike: Where nearly every parity is a context, and they are frustrated, a few assignments
-            lie far above the rest. This is about how far, and elsewhere it is close to 0.
+        outlier: Where nearly every parity is a context, and they are frustrated, a few
+            assignments lie far above the rest. This is about how far, and elsewhere close to 0.
     """
 
     field: float
     shape: Floats
-    spike: float
+    outlier: float
 
 
 @lru_cache(maxsize=16)
@@ -38,12 +42,17 @@ def features_of(geometry: Geometry) -> Features:
         merged[mask] += sign
     terms = {mask: weight for mask, weight in merged.items() if weight} or {1: 1}
     members = [list(bits_of(mask)) for mask in terms]
-    sizes, weights = np.array(list(map(len, members))), np.array(list(terms.values()), float)
+    sizes = np.array(list(map(len, members)))
+    weights = np.array(list(terms.values()), float)
     points = np.unique(np.concatenate(members), return_inverse=True)[1]
-    degrees, variances = np.bincount(points), np.bincount(points, np.repeat(weights**2, sizes))
-    field, power = math.sqrt(variances.mean()), weights**2 / (weights @ weights)
+    degrees = np.bincount(points)
+    variances = np.bincount(points, np.repeat(weights**2, sizes))
+    field = math.sqrt(variances.mean())
+    power = weights**2 / (weights @ weights)
     size = power @ sizes**2 / (power @ sizes)
     triangles, squares = _cycles(points, sizes, weights)
+    # The divisors bring the inputs to the order of 1. A change to any input needs
+    # ``python -m tests.training`` to be run again.
     shape = [
         math.log(degrees.mean() / 4),
         math.log(size / 2.5),
@@ -61,7 +70,7 @@ def features_of(geometry: Geometry) -> Features:
         math.asinh(squares / field**2),
     ]
     crowding = len(terms) / (2.0 ** min(len(degrees), 1000) - 1)
-    return Features(field, np.array(shape), max(-triangles, 0) * crowding**8)
+    return Features(field, np.array(shape), max(-triangles, 0) * crowding**_CROWDING_POWER)
 
 
 def _cycles(points: np.ndarray, sizes: np.ndarray, weights: Floats) -> tuple[float, float]:

@@ -91,7 +91,8 @@ def bisect_levels(num_contexts: int, measure: Callable[[Schedule], int]) -> int:
         out those below it, so this can lie above the degree.
     """
     binomial = binomial_distribution(num_contexts)
-    lowest, best = 0, measure(Schedule([]))
+    lowest = 0
+    best = measure(Schedule([]))
     while lowest < best:
         target = (lowest + best) // 2
         best = min(best, measure(dynamic_beta(binomial, target)))

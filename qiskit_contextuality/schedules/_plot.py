@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+# As many as fit beside the axes.
 _LEGEND_ENTRIES = 10
 
 

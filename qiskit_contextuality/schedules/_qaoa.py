@@ -1,7 +1,13 @@
-"""Blind angles for QAOA, and a model of what they achieve.
+"""Angles for QAOA that are chosen without trying an assignment, and a model of what they achieve.
 
-Both are small networks over a geometry's features, which ``python -m tests.training`` fits on
-random instances.
+Both are small neural networks over a geometry's features. ``python -m tests.training`` fits them on
+random instances, and writes ``_qaoa_weights.json``. The angles form a ramp, as in a discretised
+annealing: the oracle grows stronger from layer to layer, and the mixer weaker.
+
+>>> from qiskit_contextuality import geometries
+>>> schedule = blind_angles(geometries.doily(), layers=3)
+>>> schedule.betas[0] < schedule.betas[2], abs(schedule.phases[0]) > abs(schedule.phases[2])
+(True, True)
 """
 
 import math
@@ -19,9 +25,12 @@ from ._network import Network, trained
 from ._schedule import Schedule
 
 # No layer gains by going far past a quarter turn, which the rule could do outside its training.
+# In radians, and chosen, not fitted.
 _LARGEST_ANGLE = 1.7
-# This takes 3.14 for π.
+# A phase whose sine is below this mixes nothing. It takes 3.14 for π.
 _IDLE = 0.005
+# The steepest weighting e^{−τℓ} of the levels. It leaves next to nothing on the second level.
+_LARGEST_TAU = 10
 
 
 def _progress(layers: int) -> Floats:
@@ -31,14 +40,18 @@ def _progress(layers: int) -> Floats:
 
 def angle_inputs(geometry: Geometry, layers: int) -> Floats:
     """Return a row for each layer."""
-    s, shape = 2 * _progress(layers), features_of(geometry).shape
-    few = np.full(layers, 1 / max(layers, 1))
-    return np.column_stack([s**0, s, s**2, few, few**2, np.tile(shape, (layers, 1))])
+    place = 2 * _progress(layers)
+    shape = features_of(geometry).shape
+    per_layer = np.full(layers, 1 / max(layers, 1))
+    return np.column_stack(
+        [np.ones(layers), place, place**2, per_layer, per_layer**2, np.tile(shape, (layers, 1))]
+    )
 
 
-def lift_inputs(geometry: Geometry, layers: int, shares: Floats) -> Floats:
+def gain_inputs(geometry: Geometry, layers: int, shares: Floats) -> Floats:
     """Return one row, which also tells how rare the lowest level is, and how far below the rest."""
-    best, levels = lowest_occupied(shares, geometry.num_points), np.arange(len(shares))
+    best = lowest_occupied(shares, geometry.num_points)
+    levels = np.arange(len(shares))
     rarity = 1 - math.log(shares[: best + 1].sum())
     mean = shares @ levels
     depth = 1 + (mean - best) ** 2 / (2 * shares @ (levels - mean) ** 2 + 1e-9)
@@ -49,9 +62,9 @@ def lift_inputs(geometry: Geometry, layers: int, shares: Floats) -> Floats:
 def blind_angles(geometry: Geometry, layers: int, rule: Network | None = None) -> Schedule:
     """Return a ramp in which the oracle grows stronger and the mixer weaker."""
     angles = np.exp((rule or trained("angles"))(angle_inputs(geometry, layers)))
-    field, _, spike = features_of(geometry)
-    # A spike's phase must not wrap around.
-    largest = [_LARGEST_ANGLE / max(spike, 1), _LARGEST_ANGLE]
+    field, _, outlier = features_of(geometry)
+    # The outliers' phase must not wrap around.
+    largest = [_LARGEST_ANGLE / max(outlier, 1), _LARGEST_ANGLE]
     betas, phases = np.minimum(angles / [field, 1], largest).T
     return Schedule(betas, -phases)
 
@@ -71,16 +84,18 @@ def warn_of_idle_mixers(schedule: Schedule) -> None:
 
 def varied(schedule: Schedule, change: ArrayLike) -> Schedule:
     """Change the height and the slope of log β, and then those of the phases' logarithm."""
-    s = _progress(len(schedule))
-    factors = np.exp(np.reshape(change, (2, 2)) @ [s**0, s])
+    place = _progress(len(schedule))
+    factors = np.exp(np.reshape(change, (2, 2)) @ [np.ones_like(place), place])
     return Schedule(*(factors * [schedule.betas, schedule.phases]))
 
 
 def change_of(schedule: Schedule, other: Schedule) -> Floats:
     """Return the change by which ``varied`` takes a schedule closest to another."""
-    s = _progress(len(schedule))
+    place = _progress(len(schedule))
     ratios = np.divide([other.betas, other.phases], [schedule.betas, schedule.phases])
-    return np.linalg.lstsq(np.column_stack([s**0, s]), np.log(ratios).T, rcond=None)[0].T.ravel()
+    terms = np.column_stack([np.ones_like(place), place])
+    heights_and_slopes, *_ = np.linalg.lstsq(terms, np.log(ratios).T, rcond=None)
+    return np.ravel(heights_and_slopes.T).astype(float)
 
 
 def _tilted(shares: Floats, measure: Floats, goal: float) -> Floats:
@@ -92,10 +107,10 @@ def _tilted(shares: Floats, measure: Floats, goal: float) -> Floats:
         weights = shares * np.exp(exponents - exponents.max())
         return weights / weights.sum()
 
-    least, most = (thermal(tau) @ measure for tau in (-10, 10))
+    least, most = (thermal(tau) @ measure for tau in (-_LARGEST_TAU, _LARGEST_TAU))
     if not least < goal < most:
-        return thermal(10 if goal >= most else -10)
-    return thermal(brentq(lambda tau: thermal(tau) @ measure - goal, -10, 10))
+        return thermal(_LARGEST_TAU if goal >= most else -_LARGEST_TAU)
+    return thermal(brentq(lambda tau: thermal(tau) @ measure - goal, -_LARGEST_TAU, _LARGEST_TAU))
 
 
 def qaoa_shares(
@@ -118,9 +133,10 @@ def qaoa_shares(
     order = slice(None, None, int(signs.prod()))
     best = np.arange(len(shares)) <= lowest_occupied(shares[order], geometry.num_points)
     chance = float(shares[order] @ best)
-    [logit] = trained("lift")(lift_inputs(geometry, len(schedule), shares[order]))
-    lift = (1 + math.tanh(logit)) / 2
-    ideal = chance ** (1 - lift * (1 - min(distance, 1) ** 2))
+    # A gain of 0 leaves the chance as it is, and one of 1 makes it certain.
+    [logit] = trained("gain")(gain_inputs(geometry, len(schedule), shares[order]))
+    gain = (1 + math.tanh(logit)) / 2
+    ideal = chance ** (1 - gain * (1 - min(distance, 1) ** 2))
     return _tilted(shares[order], best.astype(float), chance + kept * (ideal - chance))[order]
 
 
@@ -130,12 +146,14 @@ def unentangled_shares(
     """Model the levels when only the contexts of one point get a phase, by their mean."""
     fields = np.zeros(geometry.num_points)
     for context, sign in zip(geometry.contexts, geometry.signs, strict=True):
-        fields[context[0]] += sign * (len(context) == 1)
+        if len(context) == 1:
+            fields[context[0]] += sign
     states = np.ones((2, geometry.num_points), dtype=complex)
     for beta, phase in zip(schedule.betas, schedule.phases, strict=True):
         states[1] *= np.exp(1j * beta * fields)
         states += (np.exp(1j * phase) - 1) * states.mean(axis=0)
-    system, levels = system_of(geometry), np.arange(len(shares))
+    system = system_of(geometry)
+    levels = np.arange(len(shares))
     values = np.abs(states[0]) ** 2 - 1
     shift = system.signs @ np.multiply.reduceat(values[system.points], system.offsets[:-1]) / 2
     return _tilted(shares, -levels.astype(float), float(kept * shift - shares @ levels))

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+# Of the stored form. It rises with any change to the keys.
 _FORMAT_VERSION = 1
 
 

@@ -7,7 +7,7 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import CouplingMap
 
 from ..library import PopcountGate, ViolationPhaseGate
-from ..library._internal import LibraryGate, rivals_of, settings_of, synthesize
+from ..library._internal import LibraryGate, candidate_methods, settings_of, synthesize
 from ..synthesis._internal import Budget, End, Graph, PhasePolynomial, find_route
 from ._target._device import layer_cost
 
@@ -57,7 +57,7 @@ def _winner(
     # A count's last setting, which way it goes, changes none of its gates.
     gate = kind(*settings[: 1 if kind is PopcountGate else None], *[_GENERIC_ANGLE] * num_angles)
     circuits: dict[tuple[str, int], QuantumCircuit] = {}
-    for rival in rivals_of(gate, num_clean):
+    for rival in candidate_methods(gate, num_clean):
         circuit = synthesize(gate, *rival)
         if circuit.num_qubits <= gate.num_qubits + num_clean and circuit not in circuits.values():
             circuits[rival] = circuit

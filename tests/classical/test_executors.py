@@ -57,7 +57,7 @@ def test_fault_of_a_task_is_not_hidden():
 @pytest.mark.slow
 def test_dask_cluster_that_loses_a_worker():
     distributed = pytest.importorskip("distributed")
-    # Six searches come first, and then an enumeration in eight tasks.
+    # Six heuristics come first, and then an enumeration in eight tasks.
     geometry = random_geometry(30, 64, seed=2)
     expected = solve_degree(geometry, seed=0, time_limit=None)
     assert expected.certificate["parts"][0]["method"] == "enumeration"

@@ -107,7 +107,7 @@ def test_annealing_keeps_count_on_contexts_of_mixed_sizes():
     parts = [oracles.random_geometry(14, 15, seed=size, sizes=(size,)) for size in (1, 2, 3, 6)]
     contexts = [context for part in parts for context in part.contexts]
     geometry = Geometry(contexts, [sign for part in parts for sign in part.signs])
-    level, bits = Annealer(geometry).search([0], 10**6, 0, Stop(np.inf))
+    level, bits = Annealer(geometry).minimize([0], 10**6, 0, Stop(np.inf))
     assert level == geometry.num_violated(1 - 2 * bits) == oracles.brute_force_degree(geometry)
 
 

@@ -107,7 +107,7 @@ def test_a_doubtful_file_says_how_else_to_read_it(cli, tmp_path):
     (tmp_path / "printed.txt").write_text("Mermin square\n" + SQUARE[:27])
     found, err = cli("solve printed.txt --json")
     assert found["degree"] == 0
-    assert "skipped line 1 as a title: 'Mermin square'" in err
+    assert "skipped line 1 as a title or header: 'Mermin square'" in err
     assert "warning: printed.txt: the rows on lines 2 to 4 share no point" in err
     assert cli("solve printed.txt --format table --json")[0]["degree"] == 1
     (tmp_path / "twice.txt").write_text(2 * SQUARE)

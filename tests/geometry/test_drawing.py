@@ -27,7 +27,7 @@ def test_known_shapes_have_one_curve_through_the_points_of_each_context(name, st
     for label, segments in curves(ax).items():
         for curve in segments:
             distances = np.linalg.norm(places[:, None] - curve, axis=-1).min(axis=1)
-            drawn.add((tuple(np.flatnonzero(distances < 1e-9)), 1 if label == "positive" else -1))
+            drawn.add((tuple(np.flatnonzero(distances < 1e-9)), 1 if "+1" in label else -1))
             lines += np.linalg.matrix_rank(curve - curve[0], tol=1e-9) == 1
     assert drawn == set(zip(geometry.contexts, geometry.signs, strict=True))
     assert lines == straight
@@ -44,15 +44,24 @@ def test_another_geometry_of_a_squares_size_is_no_square():
     assert sum(map(len, curves(ax).values())) == 18
 
 
+def test_a_graph_has_straight_edges_unless_two_signs_share_one():
+    edges = [(0, 1), (1, 2), (0, 2), (2, 3), (0, 1)]
+    (ax,) = Geometry(edges, [-1] * 5).draw().axes
+    places = np.array([text.get_position() for text in ax.texts])
+    np.testing.assert_allclose(curves(ax)["context of sign −1"], places[edges])
+    (ax,) = Geometry(edges, [-1, -1, -1, -1, 1]).draw().axes
+    assert sum(map(len, curves(ax).values())) == 2 * len(edges)
+
+
 def test_drawing_marks_negative_and_violated_contexts():
     grid = geometries.grid()
     figure = grid.draw([-1] + [1] * 8)
     (ax,) = figure.axes
     assert {label: len(segments) for label, segments in curves(ax).items()} == {
-        "positive": 2,
-        "negative": 1,
-        "positive, violated": 1,
-        "negative, violated": 2,
+        "context of sign +1": 2,
+        "context of sign −1": 1,
+        "sign +1, violated": 1,
+        "sign −1, violated": 2,
     }
     assert tuple(text.get_text() for text in ax.texts) == grid.labels
     assert ax.get_title() == "3 of 6 contexts violated"
@@ -62,7 +71,10 @@ def test_drawing_marks_negative_and_violated_contexts():
 def test_drawing_into_given_axes_without_an_assignment():
     ax = Figure().add_subplot()
     assert oracles.random_geometry(80, 30, seed=0).draw(ax=ax) is ax.figure
-    assert [text.get_text() for text in ax.get_legend().texts] == ["positive", "negative"]
+    assert [text.get_text() for text in ax.get_legend().texts] == [
+        "context of sign +1",
+        "context of sign −1",
+    ]
 
 
 def test_drawing_refuses_what_no_picture_shows():

@@ -90,7 +90,8 @@ def _weigh(
     total = 0
     for piece in pieces:
         inner = geometry.subgeometry(indices(piece["contexts"], geometry))
-        degree, weight = natural(piece["degree"]), natural(piece["weight"])
+        degree = natural(piece["degree"])
+        weight = natural(piece["weight"])
         is_odd = degree == 1 and _fixed_parity(inner) == 1
         require(is_odd or degree <= exact_degree(inner, max_dimension), "a piece's degree is less")
         loads.update(dict.fromkeys(piece["contexts"], weight))

@@ -30,12 +30,14 @@ def exact_degree(geometry: Geometry, max_dimension: int) -> int:
 
     # Each context that leads no basis vector starts a dependency. Its sign goes into extra bits,
     # where an odd dependency outweighs every even one.
-    dependencies, rising = [], sorted(basis.items())
+    dependencies = []
+    rising = sorted(basis.items())
     for word in (1 << index for index in range(length) if index + 1 not in basis):
         for top, flip in rising:
             word |= (word & flip).bit_count() % 2 << (top - 1)
-        is_odd = (word & negative).bit_count() % 2
-        dependencies.append(word | is_odd * (2 ** (length + 1) - 1) << length)
+        if (word & negative).bit_count() % 2:
+            word |= (2 ** (length + 1) - 1) << length
+        dependencies.append(word)
     counts = _weights(dependencies, 0, 2 * length + 1).tolist()
     signed = {w: counts[w] - counts[w + length + 1] for w in range(length + 1)}
     # By MacWilliams, the number of assignments at a level is a multiple of this sum.
@@ -58,6 +60,7 @@ def _weights(generators: list[int], offset: int, length: int) -> NDArray[np.int6
     def limbs(word: int) -> NDArray[np.uint64]:
         return np.frombuffer(word.to_bytes(8 * size, "little"), dtype=np.uint64)[:, None]
 
+    # The first generators make a table of about 2¹⁶ limbs, and the others follow a Gray code.
     low = max(0, 16 - size.bit_length())
     words = limbs(offset).copy()
     for generator in generators[:low]:

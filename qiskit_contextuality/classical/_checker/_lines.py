@@ -12,6 +12,7 @@ from ...geometry import Geometry
 from ...geometry._internal import system_of
 from ._fields import natural, require
 
+# The checker holds a flag for each of the 4ⁿ words, which is 16 MB here.
 _MAX_QUBITS = 12
 # Copies of the first kind cover the second evenly, which has so many more qubits.
 _COVERS = {
@@ -61,7 +62,7 @@ def _by_eigenvalues(kind: str, num_qubits: int, num_points: int, num_lines: int)
 
 def _size(kind: str, num_qubits: int) -> tuple[int, int]:
     """Count the points and lines of a polar space over GF(2), by its rank r and its type e."""
-    r = num_qubits - (kind == "elliptic")
+    r = num_qubits - 1 if kind == "elliptic" else num_qubits
     e = {"hyperbolic": 0, "symplectic": 1, "elliptic": 2}[kind]
     points = (2**r - 1) * (2 ** (r - 1 + e) + 1)
     return points, points * (2 ** (r - 1) - 1) * (2 ** (r - 2 + e) + 1) // 3
@@ -81,7 +82,8 @@ def _kind_of_space(labels: tuple[str, ...], base: str | None) -> str:
         return "symplectic"
     is_word = isinstance(base, str) and len(base) == len(labels[0]) and not base.strip("IXYZ")
     require(is_word, f"the base {base!r} is no Pauli word on {len(labels[0])} qubits")
-    (x, z), (a, b) = _as_bits(labels), _as_bits((base,))
+    (x, z) = _as_bits(labels)
+    (a, b) = _as_bits((base,))
     is_outside = np.bitwise_count(x & z ^ x & b ^ z & a) % 2
     require(not is_outside.any(), f"a point lies outside the quadric of {base}")
     return "elliptic" if base.count("Y") % 2 else "hyperbolic"

@@ -3,7 +3,15 @@
 A quadric lies in the symplectic space on as many qubits. Its points that commute with a word
 outside it act, on an eigenspace of that word, as the symplectic space on one qubit fewer. In both
 cases the symmetries of the larger space take any line to any other, so an assignment violates the
-same share of its lines as of an average copy's.
+same share of its lines as of an average copy's. If H covers G, d(G) ≥ d(H) · L(G) / L(H).
+
+The doily violates 3 of its 15 lines, so the hyperbolic quadric on three qubits violates 21 of 105:
+
+>>> from qiskit_contextuality import geometries
+>>> averaging_bound(Lines.of(geometries.hyperbolic_quadric(3))).bound
+21
+
+The argument is from the notes of 0thernes/pauli-contextuality-lab on GitHub.
 """
 
 from functools import cache
@@ -43,5 +51,6 @@ def _best_chain(space: Space) -> tuple[int, tuple[Space, ...]]:
         if inner.num_qubits > 1 and inner.num_lines:
             bound, links = _best_chain(inner)
             if (bound := -(-bound * space.num_lines // inner.num_lines)) > best:
-                best, chain = bound, links
+                best = bound
+                chain = links
     return best, (*chain, space)

@@ -1,4 +1,4 @@
-"""A lower bound that looks at no assignment, so that a quantum search may use it and stay blind."""
+"""A lower bound that tries no assignment, so that the quantum search may use it."""
 
 import numpy as np
 

@@ -1,4 +1,13 @@
-"""Whether the degree is 0, by Gaussian elimination."""
+"""Whether the degree is 0, by Gaussian elimination over GF(2).
+
+A basis of the contexts can always be satisfied. Any other context is a sum of basis contexts, and
+if it is then violated, they make an odd dependency with it, which no assignment satisfies.
+
+>>> from qiskit_contextuality import geometries
+>>> _, proof = eliminate(geometries.triangle())
+>>> proof.bound, proof.pieces[0].contexts.tolist()
+(1, [0, 1, 2])
+"""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,17 @@
-"""A lower bound for lines of Pauli observables, from the eigenvalues of their signed sum."""
+"""A lower bound for lines of Pauli observables, from the eigenvalues of their signed sum.
+
+For S observables Pₚ in dimension D, an assignment a gives the matrix M = Σ aₚPₚ. Its score χ, the
+satisfied less the violated lines, is Tr(M³)/6D. As Tr M = 0 and Tr M² = SD, Tr(M³) is largest with
+one high eigenvalue and all others equal. That bounds χ, and d = (L − χ)/2.
+
+For the doily, S = 15 and D = 4 give χ ≤ 11, so d ≥ 2:
+
+>>> most_chi(15, Space("symplectic", 2))
+11
+
+The notes of 0thernes/pauli-contextuality-lab on GitHub credit this bound, and that by Kramers
+pairs, to B. W. Jonah.
+"""
 
 from math import isqrt
 
@@ -12,16 +25,22 @@ def most_chi(num_points: int, space: Space) -> int:
     On an elliptic quadric M commutes with a time reversal that squares to −1. Its eigenvalues then
     come in Kramers pairs, and the bound is that of half the dimension.
     """
-    free = 2 ** (space.num_qubits - (space.kind == "elliptic"))
+    free = 2**space.num_qubits
+    if space.kind == "elliptic":
+        free //= 2
     return isqrt(num_points**3 * (free - 2) ** 2 // (36 * (free - 1)))
 
 
 def spectral_bound(lines: Lines) -> Proof:
     """χ covers all lines among the observables. Each one that is missing adds at most 1 to it."""
-    space, method, details = Space("symplectic", lines.num_qubits), "spectral", {}
+    space = Space("symplectic", lines.num_qubits)
+    method = "spectral"
+    details = {}
     elliptic = Space("elliptic", lines.num_qubits)
     if (base := lines.spaces.get(elliptic)) is not None:
-        space, method, details = elliptic, "kramers", {"base": lines.word(base)}
+        space = elliptic
+        method = "kramers"
+        details = {"base": lines.word(base)}
     chi = most_chi(len(lines.codes), space)
     if chi >= lines.num_contexts:
         return Proof()

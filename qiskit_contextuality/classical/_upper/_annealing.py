@@ -1,4 +1,13 @@
-"""Upper bounds by simulated annealing over the points."""
+"""Upper bounds by simulated annealing over the points.
+
+A sweep offers each point a flip, by the Metropolis rule: one that violates k more contexts is taken
+with a probability of about exp(−k/T). The temperature T falls linearly from sweep to sweep. Each
+restart draws a new length and first temperature. For example, 32 sweeps over the doily's 45
+incidences are a work of 1,440.
+
+The numbers here were chosen, not fitted. ``python -m tests.benchmarks --only classical`` shows
+what a change to one does.
+"""
 
 import threading
 from typing import Any
@@ -12,11 +21,22 @@ from ...geometry import Geometry
 from ...geometry._internal import system_of
 from .._workers import Stop
 
-# Work counts sweeps times incidences.
+# Work counts sweeps times incidences. The deadline is looked at after so much of it.
 _WORK_BETWEEN_CHECKS = 1 << 24
+# The sweeps of the shortest restart.
 _FEWEST_SWEEPS = 32
+# A long restart may take so many times the work that its task was given.
+_MOST_OVERRUN = 8
+# The range of the first temperature, in units of the spread of a flip's cost.
+_FIRST_TEMPERATURES = (0.4, 1.2)
+# Here a flip that violates one more context has a chance of e⁻¹⁰.
 _LAST_TEMPERATURE = 0.1
+# The sweeps that refine a good start.
+_REFINING_SWEEPS = 16
+# On fewer qubits, random starts reach the best values known (see the classical benchmark).
 _FEWEST_QUBITS_FOR_PRODUCTS = 6
+# The sweeps that find a good assignment for half of the qubits.
+_SWEEPS_PER_FACTOR = 400
 
 
 class Annealer:
@@ -41,26 +61,29 @@ class Annealer:
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_by_point": None}
 
-    def search(
+    def minimize(
         self, seed: list[int], work: int, goal: int, stop: Stop
     ) -> tuple[int, NDArray[np.bool_]]:
         """Restart until the work is spent or the goal met, and return the best level and bits."""
         rng = np.random.default_rng(seed)
-        best = int(np.count_nonzero(self._negative)), np.zeros(self._size, dtype=bool)
+        best = int(np.count_nonzero(self._negative))
+        best_bits = np.zeros(self._size, dtype=bool)
         affordable = work // len(self._points)
         spent = 0
-        while spent <= affordable and best[0] > goal and not stop:
+        while spent <= affordable and best > goal and not stop:
             bits, temperatures = self._plan(rng, affordable)
-            found = self._cool(bits, temperatures, rng, goal, stop)
-            best = found if found[0] < best[0] else best
+            level, bits = self._cool(bits, temperatures, rng, goal, stop)
+            if level < best:
+                best = level
+                best_bits = bits
             spent += len(temperatures)
-        return best
+        return best, best_bits
 
-    def polish(
+    def refine(
         self, bits: NDArray[np.bool_], rng: np.random.Generator, goal: int, stop: Stop
     ) -> tuple[int, NDArray[np.bool_]]:
         """Cool a good start from so low a temperature that it keeps its shape."""
-        return self._cool(bits, self._gentle_cooling(), rng, goal, stop)
+        return self._cool(bits, self._low_temperatures(), rng, goal, stop)
 
     def _cool(
         self, bits: NDArray, temperatures: NDArray, rng: np.random.Generator, goal: int, stop: Stop
@@ -68,7 +91,8 @@ class Annealer:
         from .._kernels import flip_costs, sweep
 
         violated, costs = flip_costs(self._points, self._offsets, self._negative, bits)
-        best, best_bits = int(np.count_nonzero(violated)), bits.copy()
+        best = int(np.count_nonzero(violated))
+        best_bits = bits.copy()
         step = max(1, _WORK_BETWEEN_CHECKS // len(self._points))
         for start in range(0, len(temperatures), step):
             if best <= goal or stop:
@@ -77,16 +101,17 @@ class Annealer:
             best = sweep(*state, best_bits, best, goal, temperatures[start : start + step], rng)
         return best, best_bits
 
-    def _gentle_cooling(self) -> NDArray:
-        return np.linspace(self._spread / 2, _LAST_TEMPERATURE, 16)
+    def _low_temperatures(self) -> NDArray:
+        return np.linspace(self._spread / 2, _LAST_TEMPERATURE, _REFINING_SWEEPS)
 
     def _plan(self, rng: np.random.Generator, affordable: int) -> tuple[NDArray, NDArray]:
         """Draw a start and a cooling schedule. No one choice suits every geometry."""
         if self._codes is not None and rng.random() < 0.5:
-            return self._product(self._codes, rng), self._gentle_cooling()
+            return self._product(self._codes, rng), self._low_temperatures()
         # Each doubling is half as frequent, so all lengths get the same share of the time.
-        sweeps = min(_FEWEST_SWEEPS << int(rng.geometric(0.5)) - 1, 8 * affordable)
-        first = self._spread * rng.uniform(0.4, 1.2)
+        doublings = int(rng.geometric(0.5)) - 1
+        sweeps = min(_FEWEST_SWEEPS << doublings, _MOST_OVERRUN * affordable)
+        first = self._spread * rng.uniform(*_FIRST_TEMPERATURES)
         temperatures = np.linspace(first, _LAST_TEMPERATURE, max(sweeps, _FEWEST_SWEEPS))
         return rng.random(self._size) < 0.5, temperatures
 
@@ -103,8 +128,9 @@ class Annealer:
             assert space.labels is not None
             seed = rng.integers(2**32, size=2).tolist()
             values = np.zeros(4**num_qubits, dtype=bool)
-            work = 400 * len(system_of(space).points)
-            values[codes_of(space.labels)] = Annealer(space).search(seed, work, 0, Stop(np.inf))[1]
+            work = _SWEEPS_PER_FACTOR * len(system_of(space).points)
+            _, factor = Annealer(space).minimize(seed, work, 0, Stop(np.inf))
+            values[codes_of(space.labels)] = factor
             bits ^= values[codes % 4**num_qubits]
             codes = codes // 4**num_qubits
         return bits

@@ -1,4 +1,12 @@
-"""Upper bounds by information-set decoding, where dependencies are few and annealing is weak."""
+"""Upper bounds by information-set decoding, where dependencies are few and annealing is weak.
+
+A set of contexts is violated by some assignment exactly when it meets each odd dependency in an odd
+number of contexts, and each even one in an even number. Finding the smallest is decoding a linear
+code, with the dependencies as its parity checks. The decoder solves for a basis of the contexts
+plus any one other, and then exchanges one context of the basis at random.
+
+The Mermin square has one dependency, of all six contexts, and it is odd. Any one context will do.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +17,9 @@ from ...geometry._internal import system_of
 from .._enumeration import as_limbs
 from .._workers import Stop
 
+# Dependencies times incidences, which is the work of setting the decoder up. Chosen, not fitted.
 _MAX_SET_UP_WORK = 1 << 24
+# Work counts steps times the matrix's 64-bit limbs. The deadline is looked at after so much.
 _WORK_BETWEEN_CHECKS = 1 << 24
 
 
@@ -37,14 +47,15 @@ class Decoder:
             checks[-1, row] = system.signs[dependency].prod() < 0
         self._columns = as_limbs([pack(column) for column in checks], len(dependencies))
 
-    def search(
+    def minimize(
         self, seed: list[int], work: int, goal: int, stop: Stop
     ) -> tuple[int, NDArray[np.bool_]]:
         """Return the fewest contexts found that can be violated alone, and flags for them."""
         from .._kernels import exchange
 
         rng = np.random.default_rng(seed)
-        columns, pivots = self._columns.copy(), self._pivots.copy()
+        columns = self._columns.copy()
+        pivots = self._pivots.copy()
         errors = np.zeros(len(columns) - 1, dtype=bool)
         best = len(columns)
         steps = max(1, min(work, _WORK_BETWEEN_CHECKS) // columns.size)

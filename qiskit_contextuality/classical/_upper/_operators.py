@@ -33,9 +33,13 @@ class Symmetry(NamedTuple):
     def order(self) -> int:
         """Return the least power that is the identity, which the one-qubit X and Z words tell."""
         start = 1 << np.arange(len(self.images).bit_length() - 1)
-        images, signs, order = self.images[start], self.signs[start], 1
+        images = self.images[start]
+        signs = self.signs[start]
+        order = 1
         while (images != start).any() or (signs < 0).any():
-            images, signs, order = self.images[images], signs * self.signs[images], order + 1
+            signs = signs * self.signs[images]
+            images = self.images[images]
+            order += 1
         # A transposition leaves those words alone, and changes the sign of Y.
         return order if (self.power(order).signs > 0).all() else 2 * order
 
@@ -50,7 +54,8 @@ class Operators:
     def __init__(self, num_qubits: int) -> None:
         self._dimension = 2**num_qubits
         self._words = np.arange(4**num_qubits, dtype=np.uint16)
-        self._x, self._z = self._words >> num_qubits, self._words % self._dimension
+        self._x = self._words >> num_qubits
+        self._z = self._words % self._dimension
         self._num_y = np.bitwise_count(self._x & self._z)
         rows = np.arange(self._dimension)
         self._hadamard = 1 - 2 * (np.bitwise_count(rows[:, None] & rows) % 2).astype(np.float32)
@@ -62,7 +67,7 @@ class Operators:
         x, z = (str.maketrans("IXYZ", bits) for bits in ("0110", "0011"))
         return np.array([int(word.translate(x) + word.translate(z), 2) for word in labels])
 
-    def pulls(self, values: Values) -> Values:
+    def local_fields(self, values: Values) -> Values:
         """Return the coefficient of each word in M².
 
         That is twice the sum, over the lines through it, of the sign times the other two values.

@@ -11,6 +11,7 @@ from ._pauli import ContextError
 Points = NDArray[np.int32]
 Offsets = NDArray[np.int64]
 
+# Entries that are handled at once. More take more memory, and fewer more calls.
 _CHUNK = 1 << 17
 
 

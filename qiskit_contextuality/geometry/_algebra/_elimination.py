@@ -1,4 +1,8 @@
-"""Gaussian elimination that stays quick when contexts far outnumber points."""
+"""Gaussian elimination that stays quick when contexts far outnumber points.
+
+For the contexts (0, 1), (1, 2) and (0, 2), point 0 is free and fixes the points 1 and 2. The
+context that is left over is then a sum of the other two, so the rank is 2.
+"""
 
 from collections.abc import Iterable
 from functools import cached_property, reduce
@@ -10,7 +14,9 @@ from numpy.typing import NDArray
 from ..._gf2 import Span, bits_of, mask_of
 from ._arrays import Offsets, Points, context_sums
 
+# The second step takes time cubic in the free points. Chosen, not fitted.
 _MAX_QUICK_DIMENSION = 5000
+# Every point is held as a sum of the free ones. These bits are 512 MB.
 _MAX_QUICK_BITS = 2**32
 
 
@@ -22,7 +28,8 @@ class Elimination:
     """
 
     def __init__(self, points: Points, offsets: Offsets) -> None:
-        self._points, self._offsets = points, offsets
+        self._points = points
+        self._offsets = offsets
         used = np.zeros(int(points.max()) + 1, dtype=bool)
         used[points] = True
         fixing = np.full(len(used), -1)
@@ -94,7 +101,8 @@ class Elimination:
     @cached_property
     def _rest(self) -> tuple[Span, list[int]]:
         """The contexts that complete the basis, and their span over the free points."""
-        span, contexts = Span(), []
+        span = Span()
+        contexts = []
         rng = np.random.default_rng(0)
         batch = 2 * len(self._free) + 256
         pending = np.arange(len(self._offsets) - 1)

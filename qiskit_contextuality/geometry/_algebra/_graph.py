@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from ._system import LinearSystem
 
+# Each edge passes through Python on its way into the graph. A round number, not fitted.
 _MAX_EDGES = 10_000_000
 
 
@@ -34,7 +35,8 @@ def quicker_order(component: LinearSystem) -> NDArray[np.intp] | None:
         return None
     from scipy.sparse import coo_array, csgraph
 
-    count, size = component.num_points, component.num_points + component.num_contexts
+    count = component.num_points
+    size = component.num_points + component.num_contexts
     owners = np.repeat(np.arange(count, size, dtype=np.int32), np.diff(component.offsets))
     graph = coo_array((np.ones(len(owners)), (component.points, owners)), shape=(size, size))
     nodes = csgraph.breadth_first_order(graph, 0, directed=False, return_predecessors=False)
@@ -43,7 +45,8 @@ def quicker_order(component: LinearSystem) -> NDArray[np.intp] | None:
 
 def component_contexts(system: LinearSystem) -> list[NDArray[np.intp]]:
     """Return the contexts of each connected component, in order of their first context."""
-    members, offsets = system.points, system.offsets
+    members = system.points
+    offsets = system.offsets
     sizes = np.diff(offsets)
     # The whole graph of a large geometry would not fit in memory. One edge per node at least
     # halves the number of classes, so a few small graphs do the same job.

@@ -65,14 +65,15 @@ class _Part:
         """Pair one node of the commonest colour with each node of that colour in the other."""
         colours, counts = np.unique(mine, return_counts=True)
         colour = colours[counts.argmax()]
-        marked = self._refine(mine + (np.arange(len(mine)) == (mine == colour).argmax()))
+        marked = self._refine(_recoloured(mine, int((mine == colour).argmax())))
         for node in np.flatnonzero(theirs == colour):
-            yield marked, other._refine(theirs + (np.arange(len(theirs)) == node))
+            yield marked, other._refine(_recoloured(theirs, int(node)))
 
     def _refine(self, colours: Colours) -> Colours:
         """Hash each node's colour with its neighbours', until that tells no more nodes apart."""
         known = 0
-        while known < (known := len(np.unique(colours))):
+        while (count := len(np.unique(colours))) > known:
+            known = count
             mixed = _mix(colours)
             colours = _mix(mixed)
             np.add.at(colours, self._edges[0], mixed[self._edges[1]])
@@ -80,7 +81,8 @@ class _Part:
         return colours
 
     def _is_same_in_colour(self, other: _Part, mine: Colours, theirs: Colours) -> bool:
-        own, others = mine.tolist(), theirs.tolist()
+        own = mine.tolist()
+        others = theirs.tolist()
 
         def agree(one: tuple[str, int], two: tuple[str, int]) -> bool:
             shift = self._shape[0] if one[0] == "context" else 0
@@ -89,7 +91,15 @@ class _Part:
         return rx.is_isomorphic(self._graph, other._graph, node_matcher=agree)
 
 
+def _recoloured(colours: Colours, node: int) -> Colours:
+    """Give one node a colour of its own."""
+    changed = colours.copy()
+    changed[node : node + 1] += np.uint64(1)
+    return changed
+
+
 def _mix(values: NDArray) -> NDArray:
+    """Scramble 64-bit values, by shifts and by 2⁶⁴ over the golden ratio."""
     for _ in range(2):
         values = (values ^ values >> 31) * np.uint64(0x9E3779B97F4A7C15)
     return values ^ values >> 29

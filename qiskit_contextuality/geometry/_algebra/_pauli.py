@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+# Entries that are handled at once. More take more memory, and fewer more calls.
 _CHUNK = 1 << 16
 
 

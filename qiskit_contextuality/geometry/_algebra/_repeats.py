@@ -19,7 +19,8 @@ def find_repeats(
         sums = context_sums(system.points, system.offsets, keys)
         sums[system.signs < 0] ^= sign_key
         if weights is not None:
-            sums ^= weights.astype(np.uint64) * weight_key
+            # A weight that is too large for an integer is refused later.
+            sums ^= np.minimum(weights, 2.0**63).astype(np.uint64) * weight_key
         return sums
 
     ordered = hashes()

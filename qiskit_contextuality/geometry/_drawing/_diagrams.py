@@ -34,7 +34,8 @@ def known_diagram(system: LinearSystem) -> Diagram | None:
         if (nodes := _match(shape, system)) is not None:
             curves = [shape.places[list(line)] for line in shape.lines]
             curves += [_arc(*shape.places[list(arc)]) for arc in shape.arcs]
-            points, order = np.argsort(nodes[: system.num_points]), nodes[system.num_points :]
+            points = np.argsort(nodes[: system.num_points])
+            order = nodes[system.num_points :]
             return Diagram(shape.places[points], [curves[c] for c in np.argsort(order)])
     return None
 
@@ -91,7 +92,8 @@ def _doily() -> _Shape:
 
 def _arc(start: complex, middle: complex, end: complex) -> NDArray[np.complex128]:
     """Return the circular arc through three points, of which the middle one is halfway."""
-    half_chord, height = abs(end - start) / 2, middle - (start + end) / 2
+    half_chord = abs(end - start) / 2
+    height = middle - (start + end) / 2
     radius = (half_chord**2 + abs(height) ** 2) / (2 * abs(height))
     spoke = radius * height / abs(height)
     reach = 2 * np.arctan2(abs(height), half_chord)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -17,10 +18,18 @@ from .._algebra._system import LinearSystem
 from .._contents import Contents
 from .._description import point_name
 from .._limits import check_drawable
-from ._diagrams import known_diagram
+from ._diagrams import Diagram, known_diagram
 
+# Enough for the 63 points of three qubits. More labels would cover each other.
 _MAX_LABELLED_POINTS = 70
-_INK, _VIOLATED = "#30363d", "#d55e00"
+# Layouts are tried until they have this many pairs of nodes in all. Chosen, not fitted.
+_PAIRS_FOR_LAYOUTS = 50_000
+_MOST_LAYOUTS = 40  # As above.
+# Keeps a division by a distance of 0 finite.
+_TINY = 1e-6
+_INK = "#30363d"
+# The vermilion of Okabe and Ito, which colour-blind readers can tell from the ink.
+_VIOLATED = "#d55e00"
 
 
 def draw(contents: Contents, assignment: ArrayLike | None, ax: Axes | None) -> Figure:
@@ -31,13 +40,14 @@ def draw(contents: Contents, assignment: ArrayLike | None, ax: Axes | None) -> F
     bits = np.zeros(count, dtype=bool) if assignment is None else system.as_bits(assignment)
     violated = system.violations(bits) & (assignment is not None)
     negative = system.signs < 0
-    diagram = known_diagram(system)
+    diagram = known_diagram(system) or _graph_diagram(system)
     if diagram is None:
-        places = _layout(system)
+        places = _layout(incidence_graph(system))
         owners = np.repeat(np.arange(system.num_contexts), np.diff(system.offsets))
         curves = list(np.stack([places[system.points], places[count + owners]], axis=1))
     else:
-        places, owners = _as_pairs(diagram.places), np.arange(system.num_contexts)
+        places = _as_pairs(diagram.places)
+        owners = np.arange(system.num_contexts)
         curves = list(map(_as_pairs, diagram.curves))
     if ax is None:
         side = float(np.clip(1.3 * np.sqrt(len(places)), 4.5, 12))
@@ -68,11 +78,11 @@ def draw(contents: Contents, assignment: ArrayLike | None, ax: Axes | None) -> F
         fills = np.where(bits, _INK, "white")
         ax.scatter(places[:count, 0], places[:count, 1], s=30, c=fills, edgecolors=_INK, zorder=4)
     if assignment is not None:
-        for name, fill in (("value +1", "white"), ("value −1", _INK)):
+        for name, fill in (("point of value +1", "white"), ("point of value −1", _INK)):
             legend.append(Line2D([], [], ls="", marker="o", mfc=fill, mec=_INK, label=name))
         ax.set_title(f"{violated.sum()} of {system.num_contexts} contexts violated")
 
-    ax.legend(handles=legend, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False)
+    ax.legend(handles=legend, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False)
     ax.margins(0.07)
     ax.autoscale_view()
     ax.set_aspect("equal")
@@ -86,27 +96,51 @@ def _as_pairs(numbers: NDArray[np.complex128]) -> NDArray[np.float64]:
 
 
 def _context_styles(negative: NDArray, violated: NDArray) -> list[tuple[str, NDArray, Any]]:
-    kept, broken = {"color": _INK, "linewidth": 0.9}, {"color": _VIOLATED, "linewidth": 2.4}
+    thin = {"color": _INK, "linewidth": 0.9}
+    thick = {"color": _VIOLATED, "linewidth": 2.4}
     dashed = {"linestyle": (0, (3, 2))}
     return [
-        ("positive", ~negative & ~violated, kept),
-        ("negative", negative & ~violated, kept | dashed),
-        ("positive, violated", ~negative & violated, broken),
-        ("negative, violated", negative & violated, broken | dashed),
+        ("context of sign +1", ~negative & ~violated, thin),
+        ("context of sign −1", negative & ~violated, thin | dashed),
+        ("sign +1, violated", ~negative & violated, thick),
+        ("sign −1, violated", negative & violated, thick | dashed),
     ]
 
 
-def _layout(system: LinearSystem) -> NDArray[np.float64]:
+def _graph_diagram(system: LinearSystem) -> Diagram | None:
+    """Return straight edges, if every context has two points and none would hide another's sign."""
+    if (np.diff(system.offsets) != 2).any():
+        return None
+    ends = np.sort(system.points.reshape(-1, 2), axis=1)
+    edges = np.unique(ends, axis=0)
+    if len(np.unique(np.column_stack([ends, system.signs]), axis=0)) > len(edges):
+        return None
+    graph = rx.PyGraph()
+    graph.add_nodes_from(range(system.num_points))
+    graph.add_edges_from_no_data([(first, second) for first, second in edges.tolist()])
+    x, y = _layout(graph).T
+    places = x + 1j * y
+    return Diagram(places, list(places[ends]))
+
+
+def _layout(graph: rx.PyGraph) -> NDArray[np.float64]:
     """Place the nodes by springs, trying several starts for one that keeps them apart."""
-    graph = incidence_graph(system)
     size = graph.num_nodes()
-
-    def attempt(seed: int) -> NDArray[np.float64]:
+    layouts = []
+    for seed in range(int(np.clip(_PAIRS_FOR_LAYOUTS // size**2, 1, _MOST_LAYOUTS))):
         places = rx.spring_layout(graph, seed=seed, num_iter=200)
-        return np.array([places[node] for node in range(size)])
+        layouts.append(np.array([places[node] for node in range(size)]))
+    if len(layouts) == 1:
+        return layouts[0]
+    return min(layouts, key=partial(_crowding, edges=np.array(graph.edge_list())))
 
-    def crowding(places: NDArray[np.float64]) -> float:
-        distances = np.linalg.norm(places[:, None] - places, axis=-1)[np.triu_indices(size, 1)]
-        return float(((distances + 1e-6) ** -4).sum())
 
-    return min(map(attempt, range(int(np.clip(50_000 // size**2, 1, 40)))), key=crowding)
+def _crowding(places: NDArray[np.float64], edges: NDArray[np.intp]) -> float:
+    """Return a number that is large if a node lies on or near an edge that is not its own."""
+    nodes = places[:, 0] + 1j * places[:, 1]
+    starts, ends = nodes[edges.T]
+    # In these coordinates, an edge runs from 0 to 1.
+    relative = (nodes[:, None] - starts) / (ends - starts + _TINY)
+    distances = np.abs(relative - relative.real.clip(0, 1)) * np.abs(ends - starts)
+    distances[edges.T, np.arange(len(edges))] = np.inf
+    return float(((distances + _TINY) ** -2).sum())

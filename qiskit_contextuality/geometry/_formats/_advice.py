@@ -13,8 +13,8 @@ from ._text import FileError, Source
 from ._titles import word_rows
 from ._words import as_word
 
-# Of a longer file only the start is tried, so that a refusal stays quick. Chosen by hand: each
-# format takes up to 0.1 s for this much.
+# Of a longer file only the start is tried, so that a refusal stays quick. More would catch a
+# later fault in the format that is advised. Chosen, not fitted.
 _CHARACTERS_TO_TRY = 100_000
 _CANDIDATES = ("edges", "signed", "adjacency", "operator", "observables", "paulis", "dimacs")
 
@@ -45,7 +45,7 @@ def with_other_formats(source: Source, fault: FileError, failed: str, read: Read
             continue
         # Without a negative edge, a signed network asks no question.
         is_trivial = format == "signed" and (found.contents.system.signs > 0).all()
-        if found.format == format and not is_trivial and "short rows" not in trial.doubts:
+        if found.format == format and not is_trivial and "short rows" not in trial.warnings:
             working.append(format)
     advice = [f"If it holds {FORMATS[format]}, give {option(format)}." for format in working]
     # Rows of numbers have no fault as such, so name that of the reading which got furthest.

@@ -25,6 +25,8 @@ SPACE = " "
 
 # Lists of a programming language, and rows of LaTeX.
 _MARKUP = re.compile(r"""^\s*+(?:[\w.]++\s*+:?=\s*+)?[\[({]\s*+(?:[\[({"'\d]|$)|\\\\\s*+$""")
+# A list of bare names, such as [Ann, Bob]. One alone may be a title.
+_BRACKETED = re.compile(r"\s*+[\[({].*[\])}][\s,;]*+")
 # Excel's note of its separator, a rule under a header, and Markdown's fence.
 _DECORATION = re.compile(r"""\W*+sep=.\W*+|[-=+:_|,;"\s]*+|```\w*+\s*+""")
 
@@ -55,7 +57,8 @@ class Cells:
             sample.extend(islice(filter(str.strip, self._lines()), ROWS_TO_INSPECT))
         common = [each for each in SEPARATORS if 2 * sum(each in s for s in sample) > len(sample)]
         self.separator: str | None = common[0] if common else SPACE
-        if any(map(_MARKUP.search, sample)):
+        num_bracketed = sum(bool(_BRACKETED.fullmatch(line)) for line in sample)
+        if any(map(_MARKUP.search, sample)) or 2 * num_bracketed > len(sample):
             self.separator = None
 
     def __iter__(self) -> Iterator[Row]:
@@ -103,6 +106,6 @@ def as_field(cell: str, notation: Notation) -> str:
     """Return a cell that should hold a number, as ``rows`` would give it."""
     if cell.isascii() and cell.isdigit():
         return cell
-    text = notation.tighten(f" {without_line_comment(plain_typography(cell))}")
+    text = notation.join_fields(f" {without_line_comment(plain_typography(cell))}")
     # A comma that is left in a cell is no separator, so it must not vanish.
     return cell if "," in text else " ".join(fields_of(text)) or text.strip()

@@ -79,7 +79,9 @@ def is_counts_and_no_edge(source: Source, first: Counts, rest: Iterator[Row]) ->
     if len(pairs) == first.edges or first.edges > first.nodes + 1:
         raise FileError(source.path, first.line, f"{doubt}. {remedy}")
     if first.edges > first.nodes or first.edges > len(pairs) or is_both_ways:
-        source.doubts["counts"] = f"on line {first.line}, {doubt}. It is read as an edge. {remedy}"
+        source.warnings["counts"] = (
+            f"on line {first.line}, {doubt}. It is read as an edge. {remedy}"
+        )
     return False
 
 

@@ -224,11 +224,11 @@ def _named(source: Source, cells: Cells, head: list[Row]) -> EdgeList:
         if line > start
     )
     if width == 2:
-        found = _doubting_first(source, found)
+        found = _warning_of_first(source, found)
     return EdgeList(_equally_long(source, found), counts, has_names=True)
 
 
-def _doubting_first(source: Source, found: Iterator[Row]) -> Iterator[Row]:
+def _warning_of_first(source: Source, found: Iterator[Row]) -> Iterator[Row]:
     """Warn of a first edge that touches no other, since a title of two words looks the same."""
     first: list[str] = []
     first_line = 0
@@ -241,7 +241,7 @@ def _doubting_first(source: Source, found: Iterator[Row]) -> Iterator[Row]:
         elif is_alone is not False:
             is_alone = set(first).isdisjoint(names)
     if is_alone:
-        source.doubts["header"] = (
+        source.warnings["header"] = (
             f"{quoted(' '.join(first))} on line {first_line} is read as an edge, but shares no "
             "node with another. If it is a title, start it with #. If not, put the header "
             "'source, target' above it."
@@ -276,13 +276,13 @@ def _with_unread_columns_noted(source: Source, header: Columns, head: list[Row])
         row[others[0] :] and is_number(row[others[0]]) for _, row in head
     )
     if are_numbers and header.weight is None and header.sign is None:
-        source.doubts["columns"] = (
+        source.warnings["columns"] = (
             f"the column {names} is read as the weights. If it holds none, delete it. If it does, "
             "call it 'weight'."
         )
         return header._replace(weight=others[0])
     if others:
-        source.doubts["columns"] = (
+        source.warnings["columns"] = (
             f"only the nodes, 'weight' and 'sign' are read, which leaves out the column {names}."
         )
     return header

@@ -44,7 +44,7 @@ def read_edges(source: Source, asked: str | None) -> Found:
     points, offsets = builder.arrays()
     names: Sequence[Name] = tuple(point_of)
     if listed.has_names:
-        _doubt_similar_names(source, point_of)
+        _warn_of_similar_names(source, point_of)
     else:
         points, names = numbered_from_zero(source, points, offsets, builder.lines, listed.counts)
     if listed.counts:
@@ -95,12 +95,12 @@ class Graph:
 
     def reads_as_signed(self, asked: str | None, has_signs: bool) -> bool:
         """Choose between Max-Cut and a signed network, and warn unless the choice is certain."""
-        doubts = self._source.doubts
+        warnings = self._source.warnings
         if asked == "signed":
             return True
         if has_signs:
             if asked is not None:
-                doubts["signed"] = (
+                warnings["signed"] = (
                     f"its edges have a 'sign', so it is read as {FORMATS['signed']}. Give "
                     f"{option('signed')} to end this warning. For Max-Cut with {option(asked)}, "
                     "rename 'sign' to 'weight'."
@@ -109,14 +109,16 @@ class Graph:
         max_cut = asked or "edges"
         if says_signed(self._source):
             if asked is None and not _CUT.search(preamble(self._source)):
-                doubts["signed"] = f"its header says 'signed', so {two_readings('signed', max_cut)}"
+                warnings["signed"] = (
+                    f"its header says 'signed', so {two_readings('signed', max_cut)}"
+                )
                 return True
-            doubts["signed"] = (
+            warnings["signed"] = (
                 f"its header says 'signed', but it is read as {FORMATS[max_cut]}. For "
                 f"{FORMATS['signed']}, give {option('signed')}."
             )
         elif asked is None and (self._weights < 0).any():
-            doubts["signed"] = two_readings(max_cut, "signed")
+            warnings["signed"] = two_readings(max_cut, "signed")
         return False
 
     def found(self, format: str) -> Found:
@@ -128,9 +130,9 @@ class Graph:
             reason = "the sign is 0. Write a negative edge as -1, and leave out a neutral one."
             raise FileError(source.path, zeros[0], reason)
         if zeros:
-            source.doubts["zeros"] = f"an edge of weight 0 is left out: {named_lines(zeros)}."
+            source.warnings["zeros"] = f"an edge of weight 0 is left out: {named_lines(zeros)}."
         if self.has_loops:
-            source.doubts["loops"] = (
+            source.warnings["loops"] = (
                 "an edge from a node to itself is never cut, and is left out: "
                 f"{named_lines(self._lines[self._is_loop].tolist())}. If these are the fields of "
                 f"an Ising model, list its terms as 'i j J' and 'i i h', with {option('operator')}."
@@ -142,8 +144,8 @@ class Graph:
 
     def as_ising_model(self) -> Found:
         """Return the edges as couplings, and those from a node to itself as its fields."""
-        self._source.doubts.pop("signed", None)
-        self._source.doubts["fields"] = (
+        self._source.warnings.pop("signed", None)
+        self._source.warnings["fields"] = (
             f"an entry 'i i h' is taken for the field on node i, on "
             f"{named_lines(self._lines[self._is_loop].tolist())}. So "
             f"{two_readings('operator', 'edges')}"
@@ -201,12 +203,12 @@ def _nodes(fields: list[str], listed: EdgeList, point_of: dict[str, int]) -> lis
     return nodes
 
 
-def _doubt_similar_names(source: Source, point_of: dict[str, int]) -> None:
+def _warn_of_similar_names(source: Source, point_of: dict[str, int]) -> None:
     first_of: dict[str, str] = {}
     for name in point_of:
         plain = _ORNAMENTS.sub("", plain_typography(name)).casefold()
         if first_of.setdefault(plain, name) != name:
-            source.doubts["names"] = (
+            source.warnings["names"] = (
                 f"{quoted(first_of[plain])} and {quoted(name)} are read as two nodes. If they are "
                 "one, spell them alike."
             )

@@ -78,7 +78,8 @@ class Latex:
         for brace in re.finditer(r"(?<!\\)[{}]", line[start:]):
             self._braces += 1 if brace[0] == "{" else -1
             if not self._braces:
-                self.open_since, end = 0, start + brace.end()
+                self.open_since = 0
+                end = start + brace.end()
                 break
         self._source.skipped[number] = line[start:end].strip()
         return line[:start] + line[end:]

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from .._algebra._arrays import select
 from .._algebra._system import LinearSystem
 
+# Contexts that are turned into text at once. More take more memory, and fewer more calls.
 _CHUNK = 1 << 16
 
 

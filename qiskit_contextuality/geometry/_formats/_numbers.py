@@ -37,7 +37,7 @@ class Weighted(Notation):
             line = _NUMPY_SCALAR.sub(r"\1", line)
         return line
 
-    def tighten(self, line: str) -> str:
+    def join_fields(self, line: str) -> str:
         """Read (1) as -1, as a spreadsheet's accounting format writes it."""
         return _ACCOUNTING.sub(r"-\1", line) if "(" in line else line
 

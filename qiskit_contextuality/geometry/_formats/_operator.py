@@ -44,8 +44,8 @@ class _Terms(Weighted):
         # OpenFermion writes the identity as an empty list.
         return re.sub(r"(?<=\d )\[\]", "I", line) if "[]" in line else line
 
-    def tighten(self, line: str) -> str:
-        return super().tighten(WORDS.tighten(line))
+    def join_fields(self, line: str) -> str:
+        return super().join_fields(WORDS.join_fields(line))
 
 
 _TERMS = _Terms(fewest_cells=2)
@@ -176,7 +176,7 @@ def _counts(source: Source) -> Counts | None:
             heaviest = max(heaviest, abs(float(fields[-1])))
     is_counts = counts.edges == num_terms or (not has_pairs and counts.edges > heaviest)
     if (is_counts and has_pairs) or (not is_counts and counts.edges > heaviest):
-        source.doubts["counts"] = (
+        source.warnings["counts"] = (
             f"'{counts.nodes} {counts.edges}' on line {counts.line} may be a qubit and its field, "
             f"or the numbers of qubits and terms. It is read as the "
             f"{'numbers' if is_counts else 'field'}. If it is a field, move it to another line. If "
@@ -191,13 +191,13 @@ def _with_coefficient_last(
     """Heed the header of rows of bare numbers, and warn where they may mean something else."""
     titles = source.skipped[max(source.skipped)].split() if source.skipped else [""]
     if asked is None or re.fullmatch("(?i)sign|parity|product", titles[-1]):
-        source.doubts["products"] = (
+        source.warnings["products"] = (
             "each row is read as the qubits of a term and its coefficient, and the sum is "
             "minimized, so that -1 asks for the product +1. If the last number is the product "
             "that the points should have, negate it, and call it the coefficient."
         )
         if asked is None:
-            source.doubts["products"] += f" Give {option('operator')} to end this warning."
+            source.warnings["products"] += f" Give {option('operator')} to end this warning."
     # A small j heads the second qubit, and a capital one the coupling.
     places = [
         place for place, title in enumerate(titles) if is_weight_title(title) and title != "j"
@@ -206,7 +206,7 @@ def _with_coefficient_last(
     is_header = len(places) == 1 and all(len(title) <= 2 or is_end_title(title) for title in others)
     for line, fields in found:
         if is_header and len(fields) < len(titles):
-            source.doubts.setdefault(
+            source.warnings.setdefault(
                 "short rows",
                 f"line {line} has fewer entries than the header. Check that its coefficient is "
                 "not what is missing.",
@@ -292,13 +292,13 @@ def _check_indexed(source: Source, builder: WeightedBuilder, counts: Counts | No
         raise wrong_count(source, counts, "terms", len(builder.lines))
     points, _ = builder.arrays()
     if len(points) == len(builder.lines):
-        source.doubts["short rows"] = (
+        source.warnings["short rows"] = (
             "every row is read as one qubit and its coefficient, so nothing is coupled. If the "
             f"rows are a graph's edges, give {option('edges')}."
         )
     zeros = [line for line, w in zip(builder.lines, builder.weights(), strict=True) if not w]
     if zeros:
-        source.doubts["zeros"] = (
+        source.warnings["zeros"] = (
             f"a term with the coefficient 0 is left out: {named_lines(zeros)}. If the last numbers "
             "are parities, write parity 0 as the coefficient -1."
         )

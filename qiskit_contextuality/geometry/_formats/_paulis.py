@@ -60,12 +60,12 @@ def read_observables(source: Source, rows: Iterator[Row]) -> Found:
     except ValueError as error:
         raise FileError(source.path, None, str(error)) from None
     if repeats:
-        source.doubts["repeats"] = (
+        source.warnings["repeats"] = (
             f"a word that comes again is one observable: {named_lines(repeats)}. If the words are "
             "meant as contexts, put each context in one row."
         )
     if warning := unused_warning(contents):
-        source.doubts["unused"] = warning
+        source.warnings["unused"] = warning
     return Found(contents, "observables")
 
 
@@ -154,7 +154,7 @@ class _Points:
             if not are_words and len(fields) == 1:
                 raise ValueError(f"{doubt} {remedy}")
             reading = "two" if are_words else "one"
-            self._source.doubts.setdefault(
+            self._source.warnings.setdefault(
                 reading, f"on line {line}, {doubt} It and its like are read as {reading}. {remedy}"
             )
         return pieces if are_words else fields

@@ -60,18 +60,18 @@ def read(
             kept = distinct_contexts(source, found, warn=distinct is None)
             unique = found if kept is None else found.only(kept)
         if format is None and found.format in ("paulis", "hypergraph"):
-            _doubt_table(source, matrix, found, unique.contents.system)
+            _warn_of_table(source, matrix, found, unique.contents.system)
     contents, _, _, copies = unique if distinct else found
     if copies is not None:
         try:
             contents = contents._replace(system=with_copies(contents.system, copies))
         except ValueError as error:
             raise FileError(path, None, str(error)) from None
-    _tell(source)
+    _log_and_warn(source)
     return contents, found.format
 
 
-def _doubt_table(source: Source, gram: Gram | None, found: Found, unique: LinearSystem) -> None:
+def _warn_of_table(source: Source, gram: Gram | None, found: Found, unique: LinearSystem) -> None:
     """Warn if the rows share no point, and the columns are contexts too."""
     may_be_disjoint = unique.num_contexts > 1 and len(unique.points) <= unique.num_points
     if found.lines is None or not may_be_disjoint or np.bincount(unique.points).max() > 1:
@@ -79,7 +79,7 @@ def _doubt_table(source: Source, gram: Gram | None, found: Found, unique: Linear
     with suppress(FileError):
         table = _read_rows(source.again(), "table", gram)
         if table.contents.system.num_contexts > len(found.lines):
-            source.doubts["table"] = (
+            source.warnings["table"] = (
                 f"the rows on {named_lines(found.lines)} share no point, so their degree is 0, but "
                 f"the columns are contexts too. To read both, give {option('table')}."
             )
@@ -89,23 +89,23 @@ def _read_second(path: Path) -> Gram:
     with open_text(path) as source:
         refuse_foreign(source)
         gram = read_gram(source)
-    _tell(source, stacklevel=5)
+    _log_and_warn(source, stacklevel=5)
     return gram
 
 
-def _tell(source: Source, stacklevel: int = 4) -> None:
+def _log_and_warn(source: Source, stacklevel: int = 4) -> None:
     for line, text in sorted(source.skipped.items()):
-        logger.info("%s: skipped line %d as a title: %s", source.path, line, quoted(text))
+        logger.info("%s: skipped line %d as a title or header: %s", source.path, line, quoted(text))
     if source.commented_out:
         lines = named_lines(source.commented_out)
         logger.info("%s: skipped the Pauli words in the comment on %s", source.path, lines)
     if unclosed := [line for line in source.unclosed if line not in source.skipped]:
-        source.doubts["unclosed"] = (
+        source.warnings["unclosed"] = (
             f"line {unclosed[0]} opens a list or a table that is never closed. "
             "Check that the file is complete."
         )
-    for doubt in source.doubts.values():
-        warnings.warn(f"{source.path}: {doubt}", stacklevel=stacklevel)
+    for warning in source.warnings.values():
+        warnings.warn(f"{source.path}: {warning}", stacklevel=stacklevel)
 
 
 def _read_or_advise(source: Source, asked: str | None, gram: Gram | None) -> tuple[Source, Found]:
@@ -228,7 +228,7 @@ def _read_bits(source: Source) -> Found:
     # A graph's matrix has a few contexts by accident. They miss points and contradict nothing.
     misses_points = len(np.unique(system.points)) < system.num_points
     if misses_points and system.elimination.rank == system.num_contexts:
-        source.doubts["matrix"] = two_readings("adjacency", "gram")
+        source.warnings["matrix"] = two_readings("adjacency", "gram")
         return read_adjacency(source, None)
-    source.doubts["matrix"] = two_readings("gram", "adjacency")
+    source.warnings["matrix"] = two_readings("gram", "adjacency")
     return Found(contents, "gram")

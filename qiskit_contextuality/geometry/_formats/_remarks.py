@@ -15,7 +15,7 @@ from ._words import as_word
 
 # The sheet is held in memory. No spreadsheet program saves much more.
 _MAX_CHARACTERS = 20_000_000
-# Chosen by hand: the lines that show whether a long file is worth a survey of all its cells.
+# The first lines show whether a long file is worth a survey of all its cells. Chosen, not fitted.
 _LINES_TO_SAMPLE = 200
 _NUMBERS = "numbers"
 _SPARSE = "sparse words"
@@ -53,7 +53,7 @@ def without_remarks(source: Source, fault: int | None) -> Iterator[Source]:
             trimmed = Source(source.path, io.StringIO("".join(sheet.lines(separator))))
             names = ", ".join(map(sheet.name, sheet.remarks))
             subject = f"columns {names} are" if sheet.remarks[1:] else f"column {names} is"
-            trimmed.doubts["remarks"] = f"{subject} taken for remarks, and left out."
+            trimmed.warnings["remarks"] = f"{subject} taken for remarks, and left out."
             yield trimmed
 
 

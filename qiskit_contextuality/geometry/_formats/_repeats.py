@@ -20,7 +20,7 @@ def distinct_contexts(source: Source, found: Found, warn: bool) -> NDArray[np.in
     if not len(repeats):
         return None
     if warn and found.lines is not None:
-        source.doubts["repeats"] = _warning(repeats, originals, found.lines)
+        source.warnings["repeats"] = _warning(repeats, originals, found.lines)
     return np.delete(np.arange(system.num_contexts), repeats)
 
 

@@ -37,7 +37,7 @@ class Notation:
         """Rewrite a line before its comments are cut off. A fault raises ``ValueError``."""
         return line
 
-    def tighten(self, line: str) -> str:
+    def join_fields(self, line: str) -> str:
         """Return a line in which no field holds a space or a bracket."""
         return line
 
@@ -55,13 +55,13 @@ def rows(source: Source, notation: Notation = NUMBERS) -> Iterator[Row]:
     latex = Latex(source)
     lists = _Lists(notation)
     is_plain = _PLAIN.fullmatch
-    at_rest = True
+    is_between_rows = True
     for number, line in source.lines():
         try:
             line = notation.prepare(line)
         except ValueError as error:
             raise FileError(source.path, number, str(error)) from None
-        if at_rest and is_plain(line):
+        if is_between_rows and is_plain(line):
             if fields := line.replace(",", " ").split():
                 yield number, fields
             continue
@@ -77,8 +77,8 @@ def rows(source: Source, notation: Notation = NUMBERS) -> Iterator[Row]:
             if latex.open_since or IS_LATEX.search(line):
                 line = latex.plain(number, line)
             line = _without_code(line)
-        yield from lists.feed(number, notation.tighten(line))
-        at_rest = not (lists.open or comments.open_since or latex.open_since)
+        yield from lists.feed(number, notation.join_fields(line))
+        is_between_rows = not (lists.open or comments.open_since or latex.open_since)
     yield from lists.finish()
     if start := comments.open_since or latex.open_since:
         raise FileError(

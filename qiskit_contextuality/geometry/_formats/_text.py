@@ -68,7 +68,7 @@ class Source:
     Attributes:
         by_lines: Whether each line stands alone, so that no list, name or markup reaches past it.
         skipped: The text of each line that was left out as a title or a caption.
-        doubts: A warning for each kind of doubt, about the first place that raised it.
+        warnings: A warning of each kind, about the first place that gave cause for it.
         commented_out: The lines that are all comment, and seem to list a context.
         unclosed: The lines of the brackets that were still open at the end.
         prose_line: The first line that was kept, if it may be a title and cannot hold a context.
@@ -81,7 +81,7 @@ class Source:
         self.by_lines = by_lines
         self.reads_own_columns = False
         self.skipped: dict[int, str] = {}
-        self.doubts: dict[str, str] = {}
+        self.warnings: dict[str, str] = {}
         self.commented_out: list[int] = []
         self.unclosed: list[int] = []
         self.prose_line = 0

@@ -9,7 +9,7 @@ from ._text import Source
 from ._words import GAP, WORDS, as_word
 
 NUMBER = re.compile(r"[0-9]+")
-# The first rows, from which a file's layout is judged. Chosen by hand, to outnumber any titles.
+# The first rows, from which a file's layout is judged. They must outnumber any titles.
 ROWS_TO_INSPECT = 50
 
 # Words and letters wherever they stand, even in markup that we cannot read.

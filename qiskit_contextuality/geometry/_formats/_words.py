@@ -92,7 +92,7 @@ def vector(field: str) -> tuple[int, int]:
 
 
 class _Words(Notation):
-    def tighten(self, line: str) -> str:
+    def join_fields(self, line: str) -> str:
         if ("=" in line or ":" in line) and (name := _NAME.match(line)) and not as_word(name[1]):
             line = line[name.end() :]
         if "⊗" in line:
@@ -111,7 +111,8 @@ class _Words(Notation):
         if nested and len(first) < 3:
             return False
         try:
-            whole, others = list(map(vector, first)), list(map(vector, later))
+            whole = list(map(vector, first))
+            others = list(map(vector, later))
         except ValueError:
             return not nested
         product = (0, 0)

@@ -10,7 +10,7 @@ from qiskit_contextuality.classical import solve_degree, verify_certificate, vio
 from qiskit_contextuality.classical._lower._packing import packing_bound
 from qiskit_contextuality.classical._lower._proof import Proof
 from qiskit_contextuality.classical._lower._squares import squares_bounds
-from qiskit_contextuality.classical._lower._squares._basis import richest_basis
+from qiskit_contextuality.classical._lower._squares._basis import largest_basis
 from tests.classical.lower.support import checked, recorded
 from tests.geometry import oracles
 from tests.geometry.strategies import instances, quick
@@ -74,11 +74,11 @@ def test_long_contexts_are_left_out():
 def test_the_basis_shrinks_to_fit():
     geometry = oracles.random_geometry(20, 60, seed=0)
     every_pair = (1 + 20 + 190) ** 2
-    assert len(richest_basis(geometry, range(1, 10**6)).products) == every_pair
-    assert richest_basis(geometry, range(every_pair + 1, 10**6)) is None
-    assert richest_basis(geometry, range(1, 1000)) is None
+    assert len(largest_basis(geometry, range(1, 10**6)).products) == every_pair
+    assert largest_basis(geometry, range(every_pair + 1, 10**6)) is None
+    assert largest_basis(geometry, range(1, 1000)) is None
     for limit in (6000, 20_000):
-        assert 0.9 * limit < len(richest_basis(geometry, range(1, limit)).products) < limit
+        assert 0.9 * limit < len(largest_basis(geometry, range(1, limit)).products) < limit
         proof = squares_bound(geometry, entries=limit)
         assert 0 < proof.bound == checked(geometry, proof) <= degree_of(geometry)
 

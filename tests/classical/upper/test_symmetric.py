@@ -10,7 +10,7 @@ from qiskit_contextuality.classical import solve_degree
 from qiskit_contextuality.classical._lines import Lines
 from qiskit_contextuality.classical._upper._annealing import Annealer
 from qiskit_contextuality.classical._upper._operators import Operators
-from qiskit_contextuality.classical._upper._symmetric import SymmetricSearch, suits_symmetric_search
+from qiskit_contextuality.classical._upper._symmetric import SymmetricAscent, suits_symmetric_ascent
 from qiskit_contextuality.classical._workers import Stop
 
 WORDS = tuple("".join(letters) for letters in product("IXYZ", repeat=3))
@@ -22,9 +22,9 @@ def matrix_of(values):
     return SparsePauliOp(WORDS, values[NUMBERS]).to_matrix()
 
 
-def search(geometry, work, goal=0):
-    searcher = pickle.loads(pickle.dumps(SymmetricSearch(Lines.of(geometry), Annealer(geometry))))
-    level, bits = searcher.search([0], work, goal, Stop(np.inf))
+def minimize(geometry, work, goal=0):
+    heuristic = pickle.loads(pickle.dumps(SymmetricAscent(Lines.of(geometry), Annealer(geometry))))
+    level, bits = heuristic.minimize([0], work, goal, Stop(np.inf))
     assert level == geometry.num_violated(1 - 2 * bits)
     return level
 
@@ -34,9 +34,9 @@ def values():
     return np.random.default_rng(0).standard_normal(64, dtype=np.float32)
 
 
-def test_pulls_are_the_coefficients_of_the_square(values):
+def test_local_fields_are_the_coefficients_of_the_square(values):
     square = matrix_of(values) @ matrix_of(values)
-    np.testing.assert_allclose(matrix_of(OPERATORS.pulls(values)), square, atol=1e-4)
+    np.testing.assert_allclose(matrix_of(OPERATORS.local_fields(values)), square, atol=1e-4)
 
 
 @pytest.mark.parametrize("axis", ["IIX", "YZI", "YYY", "ZXY"])
@@ -72,25 +72,25 @@ def test_published_values_are_reached_under_other_labels(name, published):
     clifford = random_clifford(len(space.labels[0]), seed=0)
     labels = [Pauli(word).evolve(clifford).to_label() for word in space.labels]
     geometry = Geometry.from_paulis([labels[p] for p in context] for context in space.contexts)
-    assert search(geometry, 10**9, published) == published
+    assert minimize(geometry, 10**9, published) == published
 
 
 def test_levels_are_true_where_lines_or_points_are_missing_or_repeated():
     space = geometries.symplectic(4)
-    assert search(space.subgeometry([*range(5000), *range(99)]), 10**7) < 1575
+    assert minimize(space.subgeometry([*range(5000), *range(99)]), 10**7) < 1575
     without = [c for c, points in enumerate(space.contexts) if min(points) > 2]
-    assert search(space.subgeometry(without), 10**7) < 1575
+    assert minimize(space.subgeometry(without), 10**7) < 1575
 
 
 def test_it_is_used_only_where_it_is_the_cheaper():
     quadric = geometries.elliptic_quadric(6)
-    assert suits_symmetric_search(Lines.of(quadric))
+    assert suits_symmetric_ascent(Lines.of(quadric))
     sparse = quadric.subgeometry(range(0, quadric.num_contexts, 3))
     for other in (sparse, geometries.perpset(6), geometries.symplectic(4)):
-        assert not suits_symmetric_search(Lines.of(other))
+        assert not suits_symmetric_ascent(Lines.of(other))
 
 
 def test_the_solver_needs_no_other_search_on_six_qubits(monkeypatch):
-    monkeypatch.setattr(Annealer, "search", lambda *_: (10**9, None))
+    monkeypatch.setattr(Annealer, "minimize", lambda *_: (10**9, None))
     result = solve_degree(geometries.hyperbolic_quadric(6), seed=0, target=132_391)
     assert result.upper == 132_391

@@ -34,7 +34,7 @@ LAYOUTS = {
 }
 
 
-@pytest.mark.parametrize(("seed", "layout"), enumerate(LAYOUTS), ids=LAYOUTS)
+@pytest.mark.parametrize(("seed", "layout"), list(enumerate(LAYOUTS)), ids=LAYOUTS)
 def test_against_brute_force(read, seed, layout):
     names, write = LAYOUTS[layout]
     matrix = np.zeros((7, 7), dtype=int)

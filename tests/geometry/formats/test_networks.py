@@ -34,7 +34,7 @@ LAYOUTS = {
 
 
 @pytest.mark.parametrize("name", [int, (1).__add__, NAMES.__getitem__], ids=["0", "1", "Ann"])
-@pytest.mark.parametrize(("seed", "layout"), enumerate(LAYOUTS.values()), ids=LAYOUTS)
+@pytest.mark.parametrize(("seed", "layout"), list(enumerate(LAYOUTS.values())), ids=LAYOUTS)
 def test_weights_and_names_against_brute_force(read, seed, layout, name):
     edges = [(name(a), name(b), weight) for a, b, weight in problems.weighted_edges(seed)]
     check_scores(read(layout(edges), format="edges"), problems.cut, edges, max)

@@ -53,7 +53,7 @@ WITH_INDICES = {
 }
 
 
-@pytest.mark.parametrize(("seed", "layout"), enumerate(WITH_WORDS.values()), ids=WITH_WORDS)
+@pytest.mark.parametrize(("seed", "layout"), list(enumerate(WITH_WORDS.values())), ids=WITH_WORDS)
 def test_words_against_brute_force(read, seed, layout):
     terms = problems.terms(seed)
     geometry = read(layout(terms))
@@ -61,7 +61,9 @@ def test_words_against_brute_force(read, seed, layout):
     assert geometry == Geometry.from_operator(operator(terms))
 
 
-@pytest.mark.parametrize(("seed", "layout"), enumerate(WITH_INDICES.values()), ids=WITH_INDICES)
+@pytest.mark.parametrize(
+    ("seed", "layout"), list(enumerate(WITH_INDICES.values())), ids=WITH_INDICES
+)
 def test_indices_against_brute_force(read, seed, layout):
     terms = problems.terms(seed)
     check_scores(read(layout(terms), format="operator"), problems.energy, terms, min)

@@ -11,8 +11,11 @@ from ...._gf2 import Span
 from ....geometry import Geometry
 from ....geometry._internal import system_of
 
+# A product of two monomials has at most four points.
 MAX_CONTEXT_SIZE = 4
+# More than the largest program can hold, so the list of pairs is cut off here.
 _MAX_MONOMIALS = 40_000
+# Larger geometries leave no room for pairs. It also lets four points make one 64-bit key.
 _MAX_POINTS = 1000
 # Fewer of the pairs cost much time, and add little to those inside contexts.
 _LEAST_SHARE_OF_PAIRS = 0.25
@@ -37,7 +40,8 @@ class Basis:
         keys = [_keys(_padded(geometry.contexts, MAX_CONTEXT_SIZE))]
         for block in self.blocks:
             pairs = _padded(block, 2)
-            rows, columns = pairs.repeat(len(pairs), axis=0), np.tile(pairs, (len(pairs), 1))
+            rows = pairs.repeat(len(pairs), axis=0)
+            columns = np.tile(pairs, (len(pairs), 1))
             keys.append(_keys(np.hstack([rows, columns])))
         numbers = np.unique(np.concatenate(keys), return_inverse=True)[1]
         self.of_contexts, self.products = np.split(numbers, [geometry.num_contexts])
@@ -53,7 +57,7 @@ class Basis:
         return np.bincount(self.products, flat)
 
 
-def richest_basis(geometry: Geometry, entries: range) -> Basis | None:
+def largest_basis(geometry: Geometry, entries: range) -> Basis | None:
     """Take the points and two halves of each context, then its other pairs, then pairs nearby.
 
     Flips that change no context must change no square, but for its sign. So monomials that such a
@@ -61,7 +65,7 @@ def richest_basis(geometry: Geometry, entries: range) -> Basis | None:
 
     Args:
         geometry: Contexts of at most four points.
-        entries: How many entries the Gram matrices may have. There is no basis if the richest
+        entries: How many entries the Gram matrices may have. There is no basis if the largest
             that has not too many has too few.
     """
     size = geometry.num_points
@@ -74,7 +78,8 @@ def richest_basis(geometry: Geometry, entries: range) -> Basis | None:
     needed = sorted({(), *combinations(range(size), 1), *halves})
     inner = dict.fromkeys([*needed, *(pair for each in long for pair in combinations(each, 2))])
     blocks: defaultdict[int, list[Monomial]] = defaultdict(list)
-    taken, total = [], 0
+    taken = []
+    total = 0
     for monomial in inner | dict.fromkeys(_closest_pairs(geometry)):
         first, second = (*(idle_flips[point] for point in monomial), 0, 0)[:2]
         block = blocks[first ^ second]

@@ -10,13 +10,18 @@ from ....geometry import Geometry
 from ....geometry._internal import restricted, system_of
 from .._odd_sets import rarely_violated
 from .._proof import Block, Proof, Squares, incidence_of
-from ._basis import MAX_CONTEXT_SIZE, Basis, richest_basis
+from ._basis import MAX_CONTEXT_SIZE, Basis, largest_basis
 from ._program import Program
 
+# A step cannot be interrupted, and takes longer with more contexts.
 _MAX_CONTEXTS = 30_000
+# A check makes the squares feasible, which takes eigenvalues of its own.
 _STEPS_BETWEEN_CHECKS = 10
+# The recent gain is measured over so many checks.
 _CHECKS_TO_JUDGE = 4
-_PATIENCE = 6
+# The program stops unless so many times its recent gain would raise the bound.
+_GAINS_TO_EXPECT = 6
+# Ends a program that keeps gaining a little.
 _MOST_STEPS = 3000
 
 
@@ -30,9 +35,10 @@ def squares_bounds(component: Geometry, known: Proof, entries: range) -> Iterato
     if not 0 < len(contexts) <= _MAX_CONTEXTS:
         return
     geometry, points = restricted(component, contexts)
-    if (basis := richest_basis(geometry, entries)) is None:
+    if (basis := largest_basis(geometry, entries)) is None:
         return
-    program, rng = Program(basis, system_of(geometry).signs), np.random.default_rng(0)
+    program = Program(basis, system_of(geometry).signs)
+    rng = np.random.default_rng(0)
     values = [-math.inf]
     for step in range(1, _MOST_STEPS):
         program.step()
@@ -43,7 +49,7 @@ def squares_bounds(component: Geometry, known: Proof, entries: range) -> Iterato
                 known = max(known, proof.rounded(component), key=lambda each: each.bound)
             values.append(max(value, values[-1]))
             gain = values[-1] - values[-1 - _CHECKS_TO_JUDGE :][0]
-            if values[-1] + _PATIENCE * gain <= known.bound:
+            if values[-1] + _GAINS_TO_EXPECT * gain <= known.bound:
                 yield known
                 return
             # Where pieces are of no use, looking for more of them would take most of the time.
@@ -54,7 +60,8 @@ def squares_bounds(component: Geometry, known: Proof, entries: range) -> Iterato
 
 def _exact(geometry: Geometry, basis: Basis, program: Program, grams: NDArray) -> Proof:
     """Round the squares and weights to integers, and charge the bound for what they then miss."""
-    signs, trace = system_of(geometry).signs, basis.collect(grams)[0]
+    signs = system_of(geometry).signs
+    trace = basis.collect(grams)[0]
     # No sum of Gram entries exceeds the trace, so under 2⁵³ floating point is exact.
     root = 2 ** min((32 * len(grams)).bit_length(), (51 - int(trace + 1).bit_length()) // 2)
     factors: list[NDArray] = []

@@ -8,10 +8,16 @@ from scipy.sparse import csr_array
 from .._proof import Piece, incidence_of
 from ._basis import Basis
 
+# The step of the splitting, relative to the size of the starting point.
 _STEP = 0.35
+# Over-relaxation. The method converges for any value below 2.
 _RELAXATION = 1.6
+# Steps of gradient descent on the pieces' weights, in each step of the splitting.
 _STEPS_FOR_WEIGHTS = 15
+# From this size on, a block's eigenvalues are found in single precision.
 _LARGE_BLOCK = 100
+# A piece without weight is kept while it is this close to being violated.
+_SLACK_TO_KEEP = 0.1
 # Keeps the least eigenvalue clear of rounding errors, for the Cholesky factorisation.
 _MARGIN = 1e-10
 
@@ -29,7 +35,8 @@ class Program:
     """
 
     def __init__(self, basis: Basis, signs: NDArray) -> None:
-        self._basis, self._signs = basis, signs.astype(float)
+        self._basis = basis
+        self._signs = signs.astype(float)
         self._sizes = np.bincount(basis.products)
         self._diagonal = basis.products == 0
         self.pieces: list[Piece] = []
@@ -43,7 +50,7 @@ class Program:
     def add(self, odd_sets: set[tuple[int, ...]]) -> None:
         """Take in odd dependencies, and drop the pieces that have no weight and no prospect."""
         if self.pieces:
-            kept = (self.weights > 0) | (self._slack(self.violations) < 0.1)
+            kept = (self.weights > 0) | (self._slack(self.violations) < _SLACK_TO_KEEP)
             self.pieces = [piece for piece, keep in zip(self.pieces, kept, strict=True) if keep]
             self.weights = self.weights[kept]
         new = sorted(odd_sets - {tuple(piece.contexts.tolist()) for piece in self.pieces})
@@ -88,7 +95,8 @@ class Program:
     def _reweigh(self, flat: NDArray) -> None:
         """Choose the weights that make the next projection shortest, by accelerated descent."""
         products, shared = np.unique(self._basis.of_contexts, return_inverse=True)
-        found, scale = self._basis.collect(flat)[products], self._step * self._sizes[products]
+        found = self._basis.collect(flat)[products]
+        scale = self._step * self._sizes[products]
 
         def violations(weights: NDArray) -> NDArray:
             excess = found + np.bincount(shared, self._signs * (1 - self._loads @ weights))
