@@ -3,7 +3,7 @@
 from typing import Any
 
 from qiskit.circuit import Delay, QuantumCircuit
-from qiskit.providers import BackendV2, Options
+from qiskit.providers import BackendV2, Options, QubitProperties
 from qiskit.transpiler import InstructionProperties, Target
 
 from ..transpiler._internal import active_qubits, restricted_target
@@ -54,7 +54,29 @@ def part_in_use(backend: BackendV2, circuits: list[QuantumCircuit]) -> BackendV2
 
     The noise model of a whole device takes Aer about 10 s to build.
     """
-    return _CalibratedBackend(timed_part(backend.target, active_qubits(*circuits)), backend.name)
+    part = timed_part(backend.target, active_qubits(*circuits))
+    if part.qubit_properties:
+        part.qubit_properties = _with_coherence_times(part.qubit_properties)
+    return _CalibratedBackend(part, backend.name)
+
+
+def _with_coherence_times(qubits: list[QubitProperties | None]) -> list[QubitProperties | None]:
+    """Give the device's shortest T1 or T2 to a qubit that lacks one.
+
+    That qubit's calibration has failed, and a simulator would take it never to decay.
+    """
+    t1s = [getattr(qubit, "t1", None) for qubit in qubits]
+    t2s = [getattr(qubit, "t2", None) for qubit in qubits]
+    shortest_t1 = min(filter(None, t1s), default=None)
+    shortest_t2 = min(filter(None, t2s), default=None)
+    completed = []
+    for qubit, t1, t2 in zip(qubits, t1s, t2s, strict=True):
+        if t1 and t2:
+            completed.append(qubit)
+        else:
+            frequency = getattr(qubit, "frequency", None)
+            completed.append(QubitProperties(t1 or shortest_t1, t2 or shortest_t2, frequency))
+    return completed
 
 
 class _CalibratedBackend(BackendV2):
