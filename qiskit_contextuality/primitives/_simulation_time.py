@@ -1,7 +1,7 @@
 """A model of how long circuits take to simulate on this computer.
 
-The paces below were fitted by hand to whole runs on one core of a current server. The benchmark
-``python -m tests.benchmarks --only predictions`` shows how well they hold.
+The paces below were fitted by hand to whole runs on one core of a current server. The benchmarks
+``python -m tests.benchmarks --only predictions --only rehearsals`` show how well they hold.
 """
 
 import math
@@ -13,6 +13,7 @@ from qiskit.circuit import QuantumCircuit
 from ..classical._internal import num_cores
 from ..transpiler._internal import active_qubits, is_ideal_simulator
 from ._circuit_shapes import reuses_measured_qubits
+from ._matrix_product import Chain
 from ._stim_sampler import StimSampler
 
 
@@ -47,10 +48,12 @@ _STABILIZER = Pace(4e-7, 1e-8)
 _PAULI_NOISE = Pace(1.5e-6, 3e-9)
 # and under a device's relaxation.
 _DEVICE_NOISE = Pace(5e-6, 1.8e-8)
-# A two-qubit gate on neighbours in a matrix product state, whose entries are the bond dimension³.
-_MPS_GATE = Pace(8e-6, 4e-8)
+# A gate or a swap of neighbours in a matrix product state, whose entries are the bond dimension³.
+_MPS_STEP = Pace(4e-5, 3e-9)
 # Drawing one qubit of one shot from such a state, whose entries are the bond dimension².
-_MPS_DRAW = Pace(1.5e-6, 1e-8)
+_MPS_DRAW = Pace(3e-6, 2e-8)
+# Beyond a year, nobody needs the rest of the sum, which is slow to work out.
+_OUT_OF_REACH = 365 * 86_400
 
 # A layer of rotations in our own loops, while the state fits the processor's cache,
 _CACHED_LAYER = Pace(8e-6, 1.8e-9)
@@ -139,36 +142,15 @@ def aer_seconds(backend: Any, circuit: QuantumCircuit, shots: int, layers: int) 
 def _matrix_product_seconds(
     circuit: QuantumCircuit, layers: int, largest_bond: float
 ) -> tuple[float, float]:
-    """Return the time to evolve one matrix product state, and to draw one shot from it.
-
-    The state is a chain of the qubits in use. A layer of phases doubles the bond dimension at a
-    cut at most once for each qubit, on the side that has fewer, which a gate joins to the other
-    side. A gate costs a step at every cut that it spans, since its qubits are first swapped
-    together.
-    """
-    used = sorted(active_qubits(circuit))
-    position = {circuit.qubits[index]: place for place, index in enumerate(used)}
-    cuts = range(len(used) - 1)
-    joined_on_left: list[set[int]] = [set() for _ in cuts]
-    joined_on_right: list[set[int]] = [set() for _ in cuts]
-    gates_across = [0 for _ in cuts]
-    for instruction in circuit.data:
-        if instruction.name != "barrier" and len(instruction.qubits) > 1:
-            places = [position[qubit] for qubit in instruction.qubits]
-            for cut in range(min(places), max(places)):
-                joined_on_left[cut].add(min(places))
-                joined_on_right[cut].add(max(places))
-                gates_across[cut] += 1
+    """Return the time to evolve one matrix product state, and to draw one shot from it."""
+    # A control has no entangling layer, but the same gates, which entangle its qubits on the way.
+    chain = Chain(circuit, max(layers, 1), largest_bond)
     evolution = 0.0
-    draw = _MPS_DRAW.fixed
-    for cut in cuts:
-        # A control has the same gates, which entangle its qubits on the way.
-        doublings = max(layers, 1) * min(len(joined_on_left[cut]), len(joined_on_right[cut]))
-        doublings = min(doublings, gates_across[cut], cut + 1, len(used) - cut - 1)
-        bond = min(2**doublings, largest_bond)
-        evolution += gates_across[cut] * _MPS_GATE.seconds(bond**3)
-        draw += _MPS_DRAW.seconds(bond**2)
-    return evolution, draw
+    for bond in chain.bonds_of_steps():
+        evolution += _MPS_STEP.seconds(bond**3)
+        if evolution > _OUT_OF_REACH:
+            return evolution, 0.0
+    return evolution, sum(_MPS_DRAW.seconds(bond**2) for bond in chain.bonds())
 
 
 def _is_noisy(backend: Any) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.primitives import BackendSamplerV2, BaseSamplerV2, StatevectorSampler
+from qiskit.providers import QubitProperties
 from qiskit.providers.basic_provider import BasicSimulator
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, depolarizing_error
@@ -284,6 +285,21 @@ def test_a_rehearsal_relaxes_waiting_qubits_as_aer_does(guadalupe):
     ours = rehearse_on_aer(guadalupe, [circuit], 4000, 1).result()[0].join_data().get_counts()
     aers = noisy_simulator(guadalupe, [circuit]).run(circuit, shots=4000, seed_simulator=1)
     assert ours == pytest.approx(aers.result().get_counts(), abs=150)
+
+
+@pytest.mark.parametrize("turn", [np.pi / 2, 0.1], ids=["on Stim", "on another simulator"])
+def test_a_qubit_without_coherence_times_decays_like_the_worst_in_a_rehearsal(turn):
+    backend = FakeManilaV2()
+    others = backend.target.qubit_properties[1:]
+    backend.target.qubit_properties = [QubitProperties(), *others]
+    circuit = QuantumCircuit(5, 1)
+    circuit.x(0)
+    circuit.rz(turn, 0)
+    circuit.delay(min(qubit.t1 for qubit in others) / 4, 0, "s")
+    circuit.measure(0, 0)
+    counts = rehearse(backend, [circuit], 2000, 1).result()[0].join_data().get_counts()
+    # A quarter of T1 flips 22% of the shots, or 11% when twirled. Readout alone flips about 4%.
+    assert 0.1 < counts["0"] / 2000 < 0.3
 
 
 def test_a_users_noise_model_applies():
