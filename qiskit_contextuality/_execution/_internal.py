@@ -5,7 +5,7 @@ from ._checkpoint import Checkpoint
 from ._clients import can_fetch_jobs, provider_of
 from ._earlier_jobs import cancel_job, fetch_results, find_job
 from ._errors import format_error, without_folders
-from ._preparation import SCHEDULERS, scheduled
+from ._preparation import SCHEDULING_METHODS, scheduled
 from ._retry import WAIT_STEP
 from ._run import Batch, Run
 from ._runners import CircuitRunner, runner_for
@@ -14,7 +14,7 @@ from ._state import RunState
 from ._submitted import SubmittedCircuits
 
 __all__ = [
-    "SCHEDULERS",
+    "SCHEDULING_METHODS",
     "WAIT_STEP",
     "Batch",
     "Checkpoint",

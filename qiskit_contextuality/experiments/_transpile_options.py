@@ -9,7 +9,7 @@ from qiskit import transpile
 from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import CouplingMap
 
-from .._execution._internal import SCHEDULERS, format_error
+from .._execution._internal import SCHEDULING_METHODS, format_error
 
 # These make sense only beside the real circuit and backend.
 _SPECIFIC = ("coupling_map", "basis_gates", "scheduling_method", "callback")
@@ -23,7 +23,7 @@ def is_transpile_option(name: str) -> bool:
 
 def check_transpile_options(options: Mapping[str, Any]) -> None:
     """Refuse names and values that Qiskit does not know, whether or not this run needs them."""
-    if (method := options.get("scheduling_method")) not in (None, *SCHEDULERS):
+    if (method := options.get("scheduling_method")) not in (None, *SCHEDULING_METHODS):
         raise ValueError(f"scheduling_method must be 'alap' or 'asap', not {method!r}.")
     general = {name: value for name, value in options.items() if name not in _SPECIFIC}
     if general:

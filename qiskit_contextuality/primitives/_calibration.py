@@ -42,11 +42,16 @@ def known_durations(target: Target, name: str) -> list[float]:
 
 def delay_steps(delay: Delay, target: Target) -> int | None:
     """Return a delay in the device's time steps, or ``None`` if that cannot be told."""
-    if not isinstance(delay.duration, int | float) or not target.dt:
+    seconds = delay_seconds(delay, target)
+    return round(seconds / target.dt) if seconds is not None and target.dt else None
+
+
+def delay_seconds(delay: Delay, target: Target) -> float | None:
+    """Return a delay in seconds, or ``None`` if that cannot be told."""
+    unit = target.dt if delay.unit == "dt" else _SECONDS_PER_UNIT.get(delay.unit)
+    if not unit or not isinstance(delay.duration, int | float):
         return None
-    if delay.unit == "dt":
-        return round(delay.duration)
-    return round(delay.duration * _SECONDS_PER_UNIT[delay.unit] / target.dt)
+    return delay.duration * unit
 
 
 def part_in_use(backend: BackendV2, circuits: list[QuantumCircuit]) -> BackendV2:

@@ -1,7 +1,7 @@
 """What this package offers to the other packages, beside its public names."""
 
 from ._aer_rehearsal import noisy_simulator
-from ._calibration import delay_steps, known_durations, part_in_use, timed_part
+from ._calibration import delay_seconds, delay_steps, known_durations, part_in_use, timed_part
 from ._circuit_shapes import reuses_measured_qubits, with_instructions, without_idle_qubits
 from ._level_sampler import check_samplable
 from ._rotations._light_cones import FaultSigns, LightCones
@@ -22,6 +22,7 @@ __all__ = [
     "TrajectorySampler",
     "check_samplable",
     "choose_simulator",
+    "delay_seconds",
     "delay_steps",
     "known_durations",
     "layer_seconds",

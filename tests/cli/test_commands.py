@@ -57,10 +57,10 @@ def test_dry_run_submits_nothing(cli, monkeypatch):
 def test_a_failed_run_prints_its_rounds_and_resumes(cli, monkeypatch):
     submit = CircuitRunner.submit
 
-    def once(self, circuits, *args):
-        if circuits[0].metadata["round"]:
+    def once(self, request, *args):
+        if request.circuits[0].metadata["round"]:
             raise RuntimeError("the queue is down")
-        return submit(self, circuits, *args)
+        return submit(self, request, *args)
 
     with monkeypatch.context() as patch:
         patch.setattr(CircuitRunner, "submit", once)

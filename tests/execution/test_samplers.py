@@ -25,6 +25,7 @@ from qiskit_contextuality import (
 )
 from qiskit_contextuality._execution._internal import runner_for
 from qiskit_contextuality.primitives._aer_rehearsal import noisy_simulator, rehearse_on_aer
+from qiskit_contextuality.primitives._internal import rehearse
 from qiskit_contextuality.transpiler._internal import active_qubits
 from tests.experiments.doubles import JunkSampler, StrictSampler, quiet, results
 from tests.geometry.oracles import random_geometry

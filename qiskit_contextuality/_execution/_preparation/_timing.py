@@ -4,18 +4,12 @@ import math
 from functools import cache
 
 from qiskit.circuit import Delay, QuantumCircuit
-from qiskit.transpiler import PassManager, Target
-from qiskit.transpiler.passes import (
-    ALAPScheduleAnalysis,
-    ASAPScheduleAnalysis,
-    PadDelay,
-)
+from qiskit.transpiler import Target
 
 from ...primitives._internal import delay_steps, known_durations, timed_part, with_instructions
 from ...transpiler._internal import active_qubits
 from ._decoupling import Decoupler
-
-SCHEDULERS = {"alap": ALAPScheduleAnalysis, "asap": ASAPScheduleAnalysis}
+from ._scheduling import Scheduler
 
 
 def can_schedule(target: Target) -> bool:
@@ -27,10 +21,9 @@ def scheduled(
     circuits: list[QuantumCircuit], target: Target, *, decouple: bool, method: str = "alap"
 ) -> list[QuantumCircuit]:
     """Fill the waits of the qubits in use with delays, and with decoupling pulses if asked."""
-    # Qiskit pads only the qubits that have a delay in the target.
     target = timed_part(target, active_qubits(*circuits))
-    passes = PassManager([SCHEDULERS[method](target=target), PadDelay(target=target)])
-    circuits = [passes.run(circuit) for circuit in circuits]
+    scheduler = Scheduler(target, method)
+    circuits = [scheduler.pad(circuit) for circuit in circuits]
     if decouple:
         decoupler = Decoupler(target)
         circuits = [decoupler.decouple(circuit) for circuit in circuits]
