@@ -11,6 +11,10 @@ from ._algebra._system import LinearSystem
 from ._contents import Contents
 from ._limits import MAX_CONTEXTS, MAX_OBSERVABLES
 
+# A table of flags, indexed by so many bits of a hash, rules out most products without a search.
+# With 2²⁰ flags and the most observables, one product in 50 passes it by accident.
+_FILTER_BITS = 20
+
 
 def with_all_lines(words: tuple[str, ...]) -> Contents:
     """Return the geometry of distinct, unsigned words of one length, none of them the identity."""
@@ -54,10 +58,14 @@ def _lines(words: tuple[str, ...]) -> NDArray[np.int32]:
     hashes = _linear_hashes(words)
     order = np.argsort(hashes)
     ordered = hashes[order]
+    short_hashes = (hashes % 2**_FILTER_BITS).astype(np.intp)
+    may_be_in_set = np.zeros(2**_FILTER_BITS, dtype=bool)
+    may_be_in_set[short_hashes] = True
     found = []
     count = 0
     for first in range(len(words) - 2):
-        seconds = np.arange(first + 1, len(words))
+        short_products = short_hashes[first] ^ short_hashes[first + 1 :]
+        seconds = first + 1 + np.flatnonzero(may_be_in_set[short_products])
         products = hashes[first] ^ hashes[seconds]
         thirds = order[np.searchsorted(ordered, products) % len(words)]
         is_in_set = (hashes[thirds] == products) & (thirds > seconds)

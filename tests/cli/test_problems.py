@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from qiskit_contextuality._execution._internal import CircuitRunner
 from qiskit_contextuality.cli._inputs import _FORMATS
 from qiskit_contextuality.geometry._internal import FORMATS
 
@@ -85,3 +86,25 @@ def test_a_checkpoint_without_the_problem_resumes_and_gains_it(cli):
     Path("run.json").write_text(json.dumps(stored))
     again, _ = cli(line)
     assert (again["job_ids"], again["names"], again["cut"]) == (first["job_ids"], [1, 2, 3], 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "best"), [("friends.csv", "cut", 5), ("cost.txt", "energy", -2)]
+)
+def test_a_run_that_failed_resumes_from_its_checkpoint(cli, monkeypatch, name, key, best):
+    line = f"degree {name} --shots 64 --seed 1 --checkpoint run.json --json"
+    submit = CircuitRunner.submit
+    calls = []
+
+    def fail_after_the_first(*arguments, **options):
+        calls.append(None)
+        if len(calls) > 1:
+            raise RuntimeError("the queue is down")
+        return submit(*arguments, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(CircuitRunner, "submit", fail_after_the_first)
+        first, _ = cli(line, status=1)
+    again, _ = cli(line)
+    assert len(again["job_ids"]) > 1 and again["job_ids"][:1] == first["job_ids"]
+    assert (again[key], again["proven"], again["names"]) == (best, True, first["names"])

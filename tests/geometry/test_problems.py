@@ -153,7 +153,7 @@ def test_signs_repeats_and_the_identity_add_no_observable():
     assert Geometry.from_observables(words) == Geometry.from_paulis([["XI", "IX", "XX"]])
 
 
-def test_sets_that_are_doubted_or_refused(monkeypatch):
+def test_sets_that_get_a_warning_or_are_refused(monkeypatch):
     with pytest.warns(UserWarning, match="no line goes through 1 .* ZI"):
         assert Geometry.from_observables(["XI", "IX", "XX", "ZI"]).num_points == 4
     for words in (geometries.pentagram().labels, ["X", "Y", "Z"], []):

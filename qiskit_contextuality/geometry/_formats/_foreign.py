@@ -13,7 +13,25 @@ _CALL = (
     "Geometry.from_matrix(matrix, parities), with a row for each context and parity 1 for a "
     "negative one. Its write method saves a file for the command line."
 )
+_FROM_GRAPH = (
+    "Geometry.from_graph(graph). Its write method saves a .json file for the command line."
+)
 MATRIX_HINT = f"If it is an incidence matrix, it lacks the signs: give them to {_CALL}"
+
+# Files of graphs that NetworkX reads and we do not: how each is recognised, and what loads it.
+_GRAPH_FILES = {
+    "GML": (r"(?m)^\s*+graph\s*+\[", "networkx.read_gml"),
+    "GraphML": (r"<graphml\b", "networkx.read_graphml"),
+    "GEXF": (r"<gexf\b", "networkx.read_gexf"),
+    "Pajek's format": (r"(?im)^\*vertices\b", "networkx.read_pajek"),
+    "node-link JSON": (r'"multigraph"\s*+:', "networkx.node_link_graph"),
+    "an edge list whose nodes are tuples": (
+        r"(?m)^\([^()\n]*+\) \([^()\n]*+\) (?:\{|-?\d)",
+        "the program that wrote it",
+    ),
+}
+# Such an edge list without attributes looks like a list of edges, two to a line.
+_TWO_TUPLES = re.compile(r"\(\d++, \d++\) \(\d++, \d++\)")
 
 
 class ForeignError(FileError):
@@ -21,7 +39,8 @@ class ForeignError(FileError):
 
 
 def refuse_foreign(source: Source) -> None:
-    """Raise the error that suits a MatrixMarket, alist or weighted CNF file."""
+    """Raise the error that suits a MatrixMarket, alist or weighted CNF file, or another tool's."""
+    refuse_other_tools(source)
     if is_matrix_market_graph(source):
         reason = (
             "this is a symmetric MatrixMarket matrix. If it is a graph's, give "
@@ -39,6 +58,28 @@ def refuse_foreign(source: Source) -> None:
             None,
             "this is a weighted CNF (WCNF) file, and only XOR clauses are read. Write each parity "
             "constraint as one clause, such as 'x1 -2 3 0', and repeat it to give it a weight.",
+        )
+
+
+def refuse_other_tools(source: Source) -> None:
+    """Raise the error that suits a graph in a format of other tools, or a printed operator."""
+    head = source.head()
+    for kind, (pattern, loader) in _GRAPH_FILES.items():
+        if re.search(pattern, head):
+            reason = f"this is a graph as {kind}, which is not read. Load it with {loader}, and"
+            raise ForeignError(source.path, None, f"{reason} call {_FROM_GRAPH}")
+    if re.match(r"\s*+SparsePauliOp\(\[[^\[\]]*+\],\s*+coeffs=", head):
+        raise ForeignError(
+            source.path,
+            None,
+            "this is a printed SparsePauliOp, whose coefficients are rounded and may be left out. "
+            "Save str(operator.to_list()) instead, or call Geometry.from_operator(operator).",
+        )
+    lines = head.splitlines()[:ROWS_TO_INSPECT]
+    if len(lines) > 1 and all(map(_TWO_TUPLES.fullmatch, lines)):
+        source.warnings["tuples"] = (
+            "every line has two pairs, and each pair is read as an edge. If a pair is the name of "
+            f"a node, as in a grid of NetworkX, call {_FROM_GRAPH}"
         )
 
 

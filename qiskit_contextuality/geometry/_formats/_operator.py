@@ -28,6 +28,8 @@ from ._words import GAP, WORDS, as_word, parse
 
 _REAL_PART = re.compile(rf"(?<![\w.])({DECIMAL.pattern}) ?[+-] ?0\.?0*+(?:e\+00)?j")
 _LEADING_FACTOR = re.compile(rf"^(\W*?)\(\s*+({DECIMAL.pattern})\s*+\)(?=[\s*]*+[\[IXYZ])")
+# The identity, as OpenFermion writes it after its coefficient, and as Qiskit's sparse list does.
+_IDENTITY = re.compile(r"""(?<=\d )\[\]|(?:''|""),\s*+\[\]""")
 _JOINERS = re.compile(rf"[{GAP}*:]")
 
 
@@ -41,8 +43,7 @@ class _Terms(Weighted):
             line = _REAL_PART.sub(r"\1", line)
         if "(" in line:
             line = _LEADING_FACTOR.sub(r"\1\2", line)
-        # OpenFermion writes the identity as an empty list.
-        return re.sub(r"(?<=\d )\[\]", "I", line) if "[]" in line else line
+        return _IDENTITY.sub("I", line) if "[]" in line else line
 
     def join_fields(self, line: str) -> str:
         return super().join_fields(WORDS.join_fields(line))
@@ -144,7 +145,17 @@ def _term_rows(source: Source) -> Iterator[Row]:
             if pieces := [piece for piece in pieces if piece not in ("", "+")]:
                 yield line, pieces
 
-    return titled_rows(source, split(), _like_term)
+    is_below_header = False
+
+    def is_like_data(fields: list[str]) -> bool:
+        # Below the title of the coefficients, even a sentence that ends in a number is a term.
+        nonlocal is_below_header
+        if is_below_header and DECIMAL.fullmatch(fields[-1]):
+            return True
+        is_below_header = is_below_header or is_weight_title(fields[-1])
+        return _like_term(fields)
+
+    return titled_rows(source, split(), is_like_data)
 
 
 def _like_term(fields: list[str]) -> bool:

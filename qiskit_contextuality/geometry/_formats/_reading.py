@@ -20,9 +20,15 @@ from ._detection import detect
 from ._dimacs import read_dimacs
 from ._edge_lists import is_dimacs_graph, is_matrix_market_graph
 from ._edges import read_edges
-from ._foreign import MATRIX_HINT, ForeignError, refuse_foreign, refuse_incidence_matrix
+from ._foreign import (
+    MATRIX_HINT,
+    ForeignError,
+    refuse_foreign,
+    refuse_incidence_matrix,
+    refuse_other_tools,
+)
 from ._gram import Gram, all_contexts, read_gram, read_hypergraph
-from ._json import is_our_json, read_json
+from ._json import FORMAT_NAME, is_our_json, read_json
 from ._names import FORMATS, option, two_readings
 from ._operator import has_words_and_coefficients, read_operator
 from ._paulis import read_observables, read_paulis
@@ -179,6 +185,8 @@ def _read(source: Source, asked: str | None, gram: Gram | None = None) -> Found:
     if is_list or (asked == "dimacs" and is_dimacs_graph(source)):
         asked = None
     if asked == "json" or (asked is None and is_our_json(source.head())):
+        if FORMAT_NAME not in source.head():
+            refuse_other_tools(source)
         return Found(read_json(source), "json")
     is_graph = asked in ("edges", "adjacency", "signed")
     if is_graph and is_matrix_market_graph(source):

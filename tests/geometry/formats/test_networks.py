@@ -178,3 +178,25 @@ def test_a_symmetric_matrix_market_file(read):
 def test_faults(read, text, message):
     with pytest.raises(ValueError, match=message):
         read(text, format="edges")
+
+
+@pytest.mark.parametrize("format", [None, "edges"])
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("graph [\n  node [\n    id 0\n  ]\n]\n", "read_gml"),
+        ('<?xml version="1.0"?>\n<graphml>\n<edge source="0" target="1"/>\n', "read_graphml"),
+        ("*Vertices 3\n*Edges\n1 2 1\n2 3 1\n", "read_pajek"),
+        ('{"directed": false, "multigraph": false, "nodes": []}', "node_link_graph"),
+        ("(0, 0) (1, 0) {}\n(0, 0) (0, 1) {}\n", "nodes are tuples"),
+    ],
+    ids=["GML", "GraphML", "Pajek", "node-link", "tuples"],
+)
+def test_a_graph_in_the_format_of_another_tool_is_sent_to_networkx(read, text, advice, format):
+    with pytest.raises(ValueError, match=f"{advice}.*Geometry.from_graph"):
+        read(text, format=format)
+
+
+def test_pairs_that_may_be_nodes_are_not_read_as_edges_in_silence(read):
+    with pytest.warns(UserWarning, match="If a pair is the name of a node"):
+        read("(0, 1) (0, 2)\n(1, 2) (1, 3)\n", format="edges")

@@ -109,7 +109,7 @@ def test_as_people_save_them(read, way):
         ("2 2\n1 2 1\n1 1\n", "may be a qubit and its field, or the numbers"),
     ],
 )
-def test_doubts(read, text, message):
+def test_warnings(read, text, message):
     with pytest.warns(UserWarning, match=message):
         read(text, format="operator")
 
@@ -125,6 +125,7 @@ def test_doubts(read, text, message):
         ("IZZ, 1\nZZI, 1e999\n", "line 2: .* no finite real number"),
         ("IZZ\nZZI, 1\nZIZ, 1\n", "line 1: 'IZZ' is no term"),
         ("lost word, 1\nZZI, 1\nZIZ, 1\n", "line 1: 'lost word 1' is no term"),
+        ("word,coefficient\nnot a word at all,1\nZZI,1\nZIZ,1\n", "line 2: .* is no term"),
         ("about 0 1 1\n1 2 1\n", "line 1: 'about 0 1 1' is no term"),
         ("0 1 1 1\n", "line 1: a point is named twice"),
         ("3 4\n1 2 1\n2 3 1\n", "line 1: it announces 4 terms, and the file has 2"),
@@ -138,6 +139,17 @@ def test_doubts(read, text, message):
 def test_faults(read, text, message):
     with pytest.raises(ValueError, match=message):
         read(text, format="operator")
+
+
+def test_what_qiskit_prints_of_an_operator(read):
+    operator = SparsePauliOp(["IZZ", "ZZI", "IIZ", "III"], [1, -2, 3, 0.5])
+    expected = Geometry.from_operator(operator)
+    for listed in (operator.to_list(), operator.to_sparse_list()):
+        geometry = read(str(listed))
+        assert geometry == expected
+        assert geometry.objective([1, 1, 1]) == 2.5
+    with pytest.raises(ValueError, match=r"Save str\(operator.to_list\(\)\) instead"):
+        read(str(operator))
 
 
 def test_the_limit_on_terms(read, monkeypatch):
@@ -156,7 +168,7 @@ def test_a_set_of_observables_gives_its_lines(read, name):
     assert lines(read(repr(original.labels), format="observables")) == lines(original)
 
 
-def test_sets_that_are_doubted_or_refused(read, monkeypatch):
+def test_sets_that_get_a_warning_or_are_refused(read, monkeypatch):
     with pytest.warns(UserWarning, match="comes again .* lines 10 to 18"):
         assert read(PAULIS.replace(",", "\n")).num_contexts == 6
     with pytest.warns(UserWarning, match="no line goes through 1"):
