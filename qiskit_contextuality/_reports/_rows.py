@@ -57,8 +57,9 @@ def bounds_report(geometry: Geometry, lower: int, proven: bool) -> Summary:
     """
     bounds = classical_bounds(geometry, lower, proven=proven)
     notes = {name: re.split(r"(?<=\.) ", bound.note) for name, bound in bounds.items()}
-    applying = [notes[name] for name, bound in bounds.items() if bound.value is not None]
-    shared = [s for s in applying[0] if s and all(s in sentences for sentences in applying)]
+    # A sentence that the notes of all applicable bounds have is shown once, below them.
+    first, *others = (notes[name] for name, bound in bounds.items() if bound.value is not None)
+    shared = [each for each in first if each and all(each in other for other in others)]
     fields = {}
     rows = []
     for name, bound in bounds.items():
@@ -91,7 +92,7 @@ def with_error(name: str, value: Any) -> dict[str, float]:
 
 def measured(value: Any) -> str:
     """Write a measured value with its standard error."""
-    return "not measured" if value.n != value.n else f"{value:.2uf}".replace("+/-", " ± ")
+    return "not measured" if math.isnan(value.n) else f"{value:.2uf}".replace("+/-", " ± ")
 
 
 def violation_report(violation: dict[str, Any]) -> Summary:

@@ -87,9 +87,9 @@ def solve_degree(
     Args:
         geometry: Any instance of Max-Lin-2.
         time_limit: In seconds, or ``None`` for no limit. A step that cannot be cut short may run
-            over, by some seconds on the largest geometries. The clock stands still while kernels
-            are compiled on this machine, as on the first call after installing.
-        seed: The same seed gives the same result, unless the time limit shapes it.
+            over, by some seconds on the largest geometries. Compiling kernels on this machine, as
+            on the first call after installing, does not count.
+        seed: The same seed gives the same result, unless the time limit cuts a step short.
         executor: Where the heuristics and enumeration run, such as a Dask client's
             ``get_executor()``. The default is a thread per core. If it fails, those take over with
             a warning.
@@ -147,7 +147,7 @@ def solve_degree(
 
 
 class _Reporter:
-    """Passes the bounds on to the caller when they have moved, or after a silence."""
+    """Passes the bounds on to the caller when they have moved, and else once a second."""
 
     def __init__(
         self, bracket: Bracket, progress: Callable[[int, int, float], None] | None
@@ -155,15 +155,18 @@ class _Reporter:
         self._bracket = bracket
         self._progress = progress
         self._start = time.monotonic()
-        self._last = (-1, -1, 0.0)
+        self._last_bounds: tuple[int, int] | None = None
+        self._last_seconds = 0.0
 
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._start
 
     def __call__(self) -> None:
-        now = self._bracket.lower, self._bracket.upper, self.seconds
-        is_due = now[:2] != self._last[:2] or now[2] >= self._last[2] + _SECONDS_BETWEEN_REPORTS
-        if self._progress is not None and is_due:
-            self._last = now
-            self._progress(*now)
+        bounds = (self._bracket.lower, self._bracket.upper)
+        seconds = self.seconds
+        is_due = seconds >= self._last_seconds + _SECONDS_BETWEEN_REPORTS
+        if self._progress is not None and (is_due or bounds != self._last_bounds):
+            self._last_bounds = bounds
+            self._last_seconds = seconds
+            self._progress(*bounds, seconds)

@@ -77,7 +77,7 @@ class Workers:
         self._threads.shutdown(wait=False, cancel_futures=True)
 
     def prepare(self, work: Callable[[], object], waiting: Callable[[], None]) -> None:
-        """Do work on this machine while the clock stands still, and call ``waiting`` meanwhile."""
+        """Do work here that the time limit does not count, and call ``waiting`` meanwhile."""
         start = time.monotonic()
         future = self._threads.submit(work)
         while not wait([future], _POLL_SECONDS).done:

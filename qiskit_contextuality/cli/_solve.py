@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--time-limit", type=float, default=60, metavar="SECONDS", help="default: 60"
     )
-    parser.add_argument("--seed", type=int, help="seed of the local search")
+    parser.add_argument("--seed", type=int, help="seed of the heuristics")
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="spread the work over a Dask cluster"
     )

@@ -23,7 +23,10 @@ def grover_circuit(
     reference: bool = False,
     spare_qubits: int = 0,
 ) -> QuantumCircuit:
-    """Return Grover's search for ℓ ≤ ``threshold``, with point i measured into bit i.
+    """Return Grover's search for the assignments that violate at most ``threshold`` contexts.
+
+    It starts in the uniform superposition. A query is a :class:`ThresholdOracleGate` and then a
+    :class:`DiffusionGate`, both with the phase π. Point i is measured into bit i.
 
     Args:
         geometry: The geometry, searched over all its points. Reduce it first for fewer qubits.
@@ -41,18 +44,26 @@ def grover_circuit(
     """
     checked_geometry(geometry)
     threshold = whole_number("threshold", threshold, 0)
-    half_turns = [math.pi] * whole_number("queries", queries, 0)
+    phases = [math.pi] * whole_number("queries", queries, 0)
     if reference:
         return _with_spare(reference_grover(geometry, threshold, queries), spare_qubits)
-    oracles = [ThresholdOracleGate(geometry, threshold, angle) for angle in half_turns]
+    oracles = [ThresholdOracleGate(geometry, threshold, angle) for angle in phases]
     work = geometry.num_contexts.bit_length()
-    return _with_spare(search_circuit(geometry, oracles, half_turns, work=work), spare_qubits)
+    return _with_spare(search_circuit(geometry, oracles, phases, work=work), spare_qubits)
 
 
 def quasi_grover_circuit(
     geometry: Geometry, schedule: Schedule, *, reference: bool = False, spare_qubits: int = 0
 ) -> QuantumCircuit:
-    """Return the phase-encoding search, with point i measured into bit i.
+    r"""Return the quasi-Grover search, whose oracle gives each assignment a phase by its level.
+
+    .. math::
+
+        D(\varphi_T) \, U(\beta_T) \cdots D(\varphi_1) \, U(\beta_1) \,
+        H^{\otimes V} |0 \dots 0\rangle
+
+    Here :math:`U` is the :class:`ViolationPhaseGate` and :math:`D` the :class:`DiffusionGate`, with
+    the schedule's betas and phases. Point i is measured into bit i.
 
     Args:
         geometry: The geometry, searched over all its points. Reduce it first for fewer qubits.

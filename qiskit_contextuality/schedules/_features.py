@@ -19,7 +19,7 @@ _CROWDING_POWER = 8
 
 
 class Features(NamedTuple):
-    """What the rule reads.
+    """The inputs of the networks that choose the angles.
 
     Attributes:
         field: The typical change of level when one point is flipped, which sets the scale of β.

@@ -1,4 +1,4 @@
-"""The picture of a schedule at work."""
+"""A plot of each level's probability after every query of a schedule."""
 
 from __future__ import annotations
 

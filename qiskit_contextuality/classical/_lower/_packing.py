@@ -77,7 +77,7 @@ def _simplex(incidence: csr_array, degrees: NDArray) -> NDArray[np.float64]:
 
 
 def _scaling(incidence: csr_array, degrees: NDArray) -> NDArray[np.float64]:
-    """Approach the optimum by pricing each context at a rising power of its load.
+    """Approach the optimum by penalizing each context by a rising power of its load.
 
     Symmetric geometries give degenerate programs, which this solves far sooner than the simplex.
     """

@@ -32,7 +32,7 @@ def most_chi(num_points: int, space: Space) -> int:
 
 
 def spectral_bound(lines: Lines) -> Proof:
-    """χ covers all lines among the observables. Each one that is missing adds at most 1 to it."""
+    """Bound the degree of all lines among the observables, less 1 for each that is missing."""
     space = Space("symplectic", lines.num_qubits)
     method = "spectral"
     details = {}

@@ -121,7 +121,7 @@ def all_contexts(gram: Gram) -> Contents:
                 f"{'that one' if row else 'the identity'}. Give the contexts as a hypergraph.",
             )
     builder = Builder(gram.path)
-    # Long rows make a step dearer.
+    # Long rows make a step slower.
     steps = MAX_GRAM_STEPS // (1 + len(gram.rows) // 2000)
     stack: list[tuple[list[int], int, int]] = [([], 0, (1 << len(gram.rows)) - 1)]
     while stack:

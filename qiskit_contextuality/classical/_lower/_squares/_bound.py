@@ -59,7 +59,7 @@ def squares_bounds(component: Geometry, known: Proof, entries: range) -> Iterato
 
 
 def _exact(geometry: Geometry, basis: Basis, program: Program, grams: NDArray) -> Proof:
-    """Round the squares and weights to integers, and charge the bound for what they then miss."""
+    """Round the squares and weights to integers, and lower the bound by the rounding error."""
     signs = system_of(geometry).signs
     trace = basis.collect(grams)[0]
     # No sum of Gram entries exceeds the trace, so under 2⁵³ floating point is exact.

@@ -48,7 +48,7 @@ class Program:
         self._step = _STEP * np.sqrt(max(1, self._point @ self._point) / self._sizes[0])
 
     def add(self, odd_sets: set[tuple[int, ...]]) -> None:
-        """Take in odd dependencies, and drop the pieces that have no weight and no prospect."""
+        """Take in odd dependencies, and drop the pieces that have no weight and much slack."""
         if self.pieces:
             kept = (self.weights > 0) | (self._slack(self.violations) < _SLACK_TO_KEEP)
             self.pieces = [piece for piece, keep in zip(self.pieces, kept, strict=True) if keep]
