@@ -82,8 +82,8 @@ def _building(quick):
         rows.append([name, f"{contexts:,}", duration(seconds), f"{peak / 1e6:.0f} MB", plain])
     return section(
         "Building the symplectic spaces",
-        "Memory is the most allocated at one time. The baseline lists the lines in Python and "
-        "passes them to `Geometry.from_paulis`.",
+        "The time and the peak memory of `geometries.symplectic`. The baseline lists the same "
+        "lines in plain Python, and passes them to `Geometry.from_paulis`.",
         ["geometry", "contexts", "time", "memory", "baseline"],
         rows,
     )
@@ -129,9 +129,12 @@ def _proofs(quick):
             rows.append([name, *map(_proof, forms), _integer_program(geometry, seconds)])
     return section(
         "Proven degrees",
-        f"`solve_degree` on {num_cores()} cores with warm caches, and the time that "
-        "`verify_certificate` then takes. The file is shuffled and relabelled by a random "
-        f"Clifford. The baseline is HiGHS on the integer program, for up to {seconds} s.",
+        f"Each cell gives the degree that `solve_degree` proves, and its time on {num_cores()} "
+        "cores once the kernels are compiled. In brackets are the [method](../bounds.md) of the "
+        "lower bound, and the time that `verify_certificate` takes to check it. The file holds "
+        "the same geometry in disguise: its lines are shuffled, and its observables changed by a "
+        "random Clifford map. The baseline gives the bounds that the integer programming solver "
+        f"HiGHS reaches in up to {seconds} s.",
         ["geometry", "from the catalogue", "from a file", "without labels", "baseline"],
         rows,
     )
@@ -148,8 +151,9 @@ def _lower_bounds(quick):
         rows.append([name, f"{lower:,}", method, *times, f"{-(-geometry.num_contexts // 5):,}"])
     return section(
         "Lower bounds on spaces and quadrics",
-        "The time of `solve_degree` until it has its lower bound, and of `verify_certificate`. "
-        "The baseline is ⌈L/5⌉, which a packing of doilies proves.",
+        "For these geometries the solver's bounds do not meet. The table gives its lower bound, "
+        "the time to find it, and the time that `verify_certificate` takes to check it. The "
+        "baseline is the bound ⌈L/5⌉ for L lines, which a packing of doilies proves.",
         ["geometry", "lower bound", "method", "time", "check", "baseline"],
         rows,
     )
@@ -173,8 +177,9 @@ def _gaps(quick):
         )
     return section(
         "Random instances",
-        "What `solve_degree` proves and finds in its default minute, on random contexts and signs. "
-        "The baseline is its best packing, without sums of squares.",
+        "The bounds that `solve_degree` reaches in its default time limit of a minute, on random "
+        "contexts and signs. The baseline is its lower bound from packing alone, without sums of "
+        "squares. The last two columns give the certificate's size, and the time to check it.",
         ["instance", "baseline", "lower bound", "upper bound", "certificate", "check"],
         rows,
     )
@@ -219,9 +224,12 @@ def _upper_bounds(quick):
         rows.append([name, *(f"{value:,}" for value in values), *times])
     return section(
         "Reported upper bounds",
-        "The time of `solve_degree(geometry, target=reported)`, set-up included, and the worst "
-        "value reached, over 5 seeds, or 3 on seven qubits. The baseline is the best that steepest "
-        "descent from random starts finds in the median time, with at least one start.",
+        "How long `solve_degree(geometry, target=reported)` takes, set-up included, to match the "
+        "best upper bound that [others have "
+        "reported](../bounds.md#where-the-spaces-and-quadrics-stand). It runs with 5 seeds, or 3 "
+        "on seven qubits, and the worst of their values is shown. The baseline is steepest "
+        "descent, which flips the best point until none helps. It gets the solver's median time, "
+        "and at least one random start.",
         ["geometry", "reported", "reached", "descent", "median time", "longest"],
         rows,
     )
@@ -243,7 +251,8 @@ def _first_call(quick):
             )
     return section(
         "The first call",
-        "The whole command `qiskit-contextuality solve hyperbolic:3 --time-limit 1`.",
+        "The time of the whole command `qiskit-contextuality solve hyperbolic:3 --time-limit 1`, "
+        "before and after Numba has compiled and cached the solver's kernels.",
         ["kernel cache", "degree", "time"],
         rows,
     )
@@ -270,7 +279,8 @@ def _counts(quick):
     ]
     return section(
         "Exact distributions",
-        "`violation_distribution`, against one NumPy pass per context over the 2^rank states.",
+        "The time that `violation_distribution` takes to count the assignments at every level. "
+        "The baseline evaluates each context on all 2^rank distinct assignments in NumPy.",
         ["geometry", "rank", "time", "baseline"],
         rows,
     )

@@ -31,11 +31,13 @@ def report(qontextium, quick=False):
         rows.append([name, f"{reported:,}", duration(ours), *cells])
     return section(
         "Time to the reported upper bounds",
-        f"The median time of `solve_degree(geometry, target=reported)` over {runs} seeds, set-up "
-        "included. Qontextium's heuristic is timed to the same value by its own clock, which "
-        "starts with its search and counts in hundredths of a second. It always runs nine "
-        "threads. Up to five qubits, most of its time goes to an analysis that it runs at each "
-        "improvement, so the ratio compares the programs and not their heuristics.",
+        "How long each program takes to find an assignment as good as the best one reported. Our "
+        f"time is the median of `solve_degree(geometry, target=reported)` over {runs} seeds, "
+        "set-up included. Qontextium's time is read from its own clock, which starts with its "
+        "heuristic and counts in hundredths of a second. It always runs nine threads. Where it "
+        "did not reach the value, the table gives the best that it found. Up to five qubits, "
+        "most of its time goes to an analysis that it runs at each improvement, so the ratio "
+        "compares the programs and not their heuristics.",
         ["geometry", "reported", "time", "Qontextium", "ratio"],
         rows,
     )

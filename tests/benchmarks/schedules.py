@@ -52,9 +52,13 @@ def _designs(quick):
     ]
     return section(
         "Success of a schedule",
-        "The exact probability of the degree or its mirror. `design` is given the right threshold "
-        "and the exact distribution, `blind_distribution` or the plain binomial. The paper's "
-        "dynamic multipliers are stopped at their best query.",
+        "The exact probability that a noiseless quasi-Grover search returns an optimal "
+        "assignment, or the [mirror](../../glossary.md) of one. Our schedules come from "
+        "`design`, which is told the degree and is given a model of how many assignments lie at "
+        "each level. The informed model is the exact count. The two blind ones try no "
+        "assignment: they are `blind_distribution`, which matches the first moments, and the "
+        "binomial distribution. The last two columns are the paper's rule, `dynamic_beta`, "
+        "stopped at its best query: they give its probability, and the queries that it took.",
         [*header, "paper, informed", "paper, binomial"],
         rows,
     )
@@ -200,15 +204,19 @@ def _scaling(quick):
     rows.append(["**exponent in 2^rank**", *(f"**{slope:.2f}**" for slope in slopes), ""])
     return section(
         "Queries until an optimum is first seen",
-        "Oracle queries summed over all shots, without noise, as geometric means over "
-        f"{INSTANCES} instances or runs. Random instances have twice as many contexts as their "
-        "rank, and the exponent is fitted to them alone. The fixed and informed searches are "
-        "repeated, and stopped at the query that makes that cheapest, which takes knowing the "
-        "answer. The "
-        f"paper's blind search is its bisection with {FEW_SHOTS} shots a level, repeated up to 20 "
-        "times. Ours is the experiment on `LevelSampler`, charged for whole rounds and their "
-        "controls. Runs that missed the optimum are counted in brackets and left out of the mean. "
-        "The last column is the longest that `solve_degree` took to prove the degree.",
+        "How many oracle queries each method spends, over all its shots and without noise, until "
+        "it first measures an optimal assignment. The figures are geometric means over "
+        f"{INSTANCES} instances or runs. Runs that missed the optimum are counted in brackets, "
+        "and left out of the mean. A 3-XOR instance has random contexts of three points, twice "
+        "as many as its rank. The last row fits the cost on those instances to a power of "
+        "2^rank: the exponent is 1 for guessing, and 0.5 for Grover's search. The uniform column "
+        "guesses at random, and counts a guess as a query. The fixed and informed searches are "
+        "repeated, with the number of queries that makes this cheapest, which takes knowing the "
+        "answer. The blind searches do not know it. The paper's is its bisection over the "
+        f"levels, with {FEW_SHOTS} shots a level, repeated up to 20 times. Dürr–Høyer is the "
+        "textbook minimum finding with Grover's search. Ours is the experiment on "
+        "`LevelSampler`, counting whole rounds and their controls. The last column is the "
+        "longest that `solve_degree` took to prove the degree classically.",
         ["instance", *METHODS, "classical"],
         rows,
     )
