@@ -20,6 +20,7 @@ TITLES = {
     "methods": "The three methods",
     "violations": "The inequality and the games",
     "verdicts": "False verdicts",
+    "coverage": "Whether the error bars hold",
     "predictions": "Predictions and the choice of method",
     "schedules": "Schedules and queries",
     "classical": "The classical solver",

@@ -3,6 +3,7 @@
 import warnings
 from collections import Counter, defaultdict
 from functools import partial
+from itertools import product
 from unittest.mock import Mock, patch
 
 import numpy as np
@@ -18,9 +19,9 @@ from qiskit_contextuality import (
 )
 from qiskit_contextuality.experiments._degree._planner import DegreePlanner
 from tests.benchmarks.tables import section
-from tests.experiments.broken import BROKEN, PATHS, on_path
+from tests.experiments.broken import BROKEN, PATHS, WITH_MEMORY, Drifting, on_path
 from tests.experiments.doubles import MIXED, quiet, results
-from tests.instances import KINDS, drawn_instance, max_cut, relabelled
+from tests.instances import KINDS, drawn_instance, ladder, max_cut, relabelled
 
 INSTANCES, SHOTS, LEVEL = 210, 512, 0.01
 METHODS = ["qaoa", "quasi_grover", "qaoa", "grover", "qaoa"]
@@ -37,7 +38,8 @@ def report(quick=False):
     # Forecasts only feed the warnings, and would take most of the time.
     with warnings.catch_warnings(), patch.multiple(DegreePlanner, _warn=Mock(), estimate=Mock()):
         warnings.simplefilter("ignore", UserWarning)
-        return "\n".join([_searches(seeds), _ratios(seeds), _violations(seeds)])
+        sections = [_searches, _wide_searches, _ratios, _violations, _memory, _drift]
+        return "\n".join(each(seeds) for each in sections)
 
 
 def _instance(seed, most_points):
@@ -65,7 +67,7 @@ def _excess(found):
 
 
 def _searches(seeds):
-    claims, excess, paths = defaultdict(list), 0, list(PATHS)
+    claims, leanings, excess, paths = defaultdict(list), defaultdict(list), 0, list(PATHS)
     for seed in seeds:
         method, path = METHODS[seed % 5], paths[seed % len(paths)]
         geometry = _instance(seed, 5 if method == "grover" else 8)
@@ -79,7 +81,15 @@ def _searches(seeds):
             found = results(on_path(experiment, path, device(seed)))
             claims[path, method, name].append(found["amplification"]["significant"])
             excess = max(excess, _excess(found))
-    return section(
+            if "mean_level" in found:
+                leanings[path, name].append(found["mean_level"]["significant"])
+    of_means = section(
+        "The mean level",
+        f"The second verdict of those runs that use QAOA. {_total(leanings)}",
+        ["circuits compiled", *BROKEN],
+        [[path, *(_cell(leanings[path, name]) for name in BROKEN)] for path in paths],
+    )
+    of_hits = section(
         "The search",
         f"`ContextualityDegreeExperiment` with one or two rounds of {SHOTS} shots, on "
         f"{len(seeds)} seeded instances of 4 to 8 points: sparse, regular, dense, uneven and "
@@ -93,6 +103,29 @@ def _searches(seeds):
             [path, f"`{method}`", *(_cell(claims[path, method, name]) for name in BROKEN)]
             for path in paths
             for method in dict.fromkeys(METHODS)
+        ],
+    )
+    return f"{of_hits}\n{of_means}"
+
+
+def _wide_searches(seeds):
+    claims, seeds = defaultdict(list), seeds[: 1 + len(seeds) // 10]
+    for seed in seeds:
+        experiment = quiet(ContextualityDegreeExperiment(ladder(25, seed), seed=seed, shots=256))
+        experiment.set_experiment_options(max_queries=1)
+        for name, device in BROKEN.items():
+            found = results(experiment.run(sampler=device(seed)))
+            for result in ("amplification", "mean_level"):
+                claims[result, name].append(found[result]["significant"])
+    return section(
+        "Wide searches",
+        f"Runs of one QAOA layer on {len(seeds)} seeded ladders of 50 points, with 256 shots a "
+        "round. Such a run looks at its mean level again if the first round shows nothing. A cell "
+        "counts the significant verdicts.",
+        ["result", *BROKEN],
+        [
+            [f"`{result}`", *(_cell(claims[result, name]) for name in BROKEN)]
+            for result in ("amplification", "mean_level")
         ],
     )
 
@@ -149,4 +182,59 @@ def _violations(seeds):
         f"{negative} of them every context is negative. {_total(claims)}",
         ["experiment", *BROKEN],
         [[name, *(_cell(claims[name, device]) for device in BROKEN)] for name in _OBSERVED],
+    )
+
+
+def _violates(geometry, device, seed, **options):
+    """Say whether a classical device earns a verdict on either bound."""
+    experiment = quiet(ContextualityInequalityExperiment(geometry, seed=seed, **options))
+    found = results(experiment.run(sampler=device(geometry, seed)))
+    return any(found[name]["significant"] for name in found if name.endswith("violation"))
+
+
+def _memory(seeds):
+    seeds = seeds[: 1 + len(seeds) // 15]
+    cases = list(product(["grid", "doily"], [1, 100], [False, True]))
+    claims = {
+        (case, name): [
+            _violates(geometries.from_name(case[0]), device, s, stream=case[1], disturbance=case[2])
+            for s in seeds
+        ]
+        for case, (name, device) in product(cases, WITH_MEMORY.items())
+    }
+    return section(
+        "Classical devices with memory",
+        "The inequality, with default shots. These devices hold an optimal assignment, and show "
+        "the value that is measured. They may then change the values of observables that "
+        "anticommute with it, so no repeat shows a disturbance. One *hides in the past*: it moves "
+        "its violated contexts to those that were measured last. The other *follows the order*: it "
+        "moves them by a fixed rule, so all shots of a stream share its luck. With `disturbance`, "
+        f"a verdict on either bound counts. {_total(claims)}",
+        ["geometry", "stream", "disturbance", *WITH_MEMORY],
+        [
+            [
+                *case[:2],
+                "yes" if case[2] else "no",
+                *(_cell(claims[case, name]) for name in WITH_MEMORY),
+            ]
+            for case in cases
+        ],
+    )
+
+
+def _drift(seeds):
+    seeds = seeds[: 1 + len(seeds) // 6]
+    rows = []
+    for name in ("grid", "doily"):
+        geometry = geometries.from_name(name)
+        claims = [[_violates(geometry, Drifting, s, stream=n) for s in seeds] for n in (1, 100)]
+        rows.append([name, *map(_cell, claims)])
+    return section(
+        "A device that is not steady",
+        "This classical device draws a new optimal assignment for each circuit, and keeps it for "
+        "all of that circuit's shots. The test without streams assumes independent shots of a "
+        "steady device, so its stated level does **not** hold here. A stream's test allows for "
+        "such a device.",
+        ["geometry", "without streams", "`stream=100`"],
+        rows,
     )

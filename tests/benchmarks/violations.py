@@ -1,16 +1,17 @@
 """The inequality and the games, beside their classical bounds."""
 
+import resource
 import warnings
 
-import numpy as np
 from qiskit_ibm_runtime.fake_provider import FakeKingston
 
 from qiskit_contextuality import ContextualityInequalityExperiment, geometries
 from tests.benchmarks.commands import measured, process
-from tests.benchmarks.tables import section
+from tests.benchmarks.tables import duration, section
+from tests.experiments.doubles import quiet, results
 
 NAMES = ["grid", "doily", "eloily", "W(5,2)"]
-STREAMS = [1, 10, 100, 315]
+STREAMS = [1, 10, 100, 300]
 GAMES = [
     *(f"{name} --backend fake_kingston" for name in NAMES),
     *(f"{name} --game line_line --backend fake_kingston" for name in NAMES[:3]),
@@ -24,20 +25,29 @@ def report(quick=False):
     inequalities = [_inequalities(NAMES[:count]), _disturbance(NAMES[:count])]
     games = _games(GAMES[:count])
     streams = _streams("grid" if quick else "W(5,2)", STREAMS[: 2 if quick else None])
-    return "\n".join([*inequalities, streams, _coverage(5 if quick else 200), games])
+    return "\n".join([*inequalities, streams, games])
+
+
+def _process(arguments):
+    """Return a command's result, and its CPU time and peak memory as table cells."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    found, (_, memory) = process(arguments)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return found, [duration(seconds), memory]
 
 
 def _inequalities(names):
     rows = []
     for name in names:
-        found, cost = process(f"inequality {name} --backend fake_kingston")
+        found, cost = _process(f"inequality {name} --backend fake_kingston")
         bounds = [found["classical_bound"], len(found["context_means"])]
         rows.append([name, measured(found, "chi", 2), *bounds, f"{found['violation']:.0f}σ", *cost])
     return section(
         "The inequality",
         "`qiskit-contextuality inequality … --backend fake_kingston --seed 1`: 1,024 simulated "
         "shots a context, with idle noise.",
-        ["geometry", "χ", "classical bound", "quantum value", "violation", "time", "memory"],
+        ["geometry", "χ", "classical bound", "quantum value", "violation", "CPU time", "memory"],
         rows,
     )
 
@@ -45,76 +55,52 @@ def _inequalities(names):
 def _disturbance(names):
     rows = []
     for name in names:
-        for stream in (1, 60):
+        for stream in (1, 100):
             command = f"inequality {name} --disturbance --stream {stream} --backend fake_kingston"
-            found, cost = process(command)
+            found, cost = _process(command)
             figures = [
                 measured(found, "chi", 2),
                 measured(found, "repeat_agreement", 4),
                 measured(found, "corrected_bound", 2),
                 f"{found['corrected_violation']:.0f}σ",
-                "yes" if found["corrected_significant"] else "no",
+                f"{found['corrected_p_value']:.0e}",
             ]
             rows.append([name, stream, *figures, *cost])
     header = ["geometry", "stream", "χ", "repeats agree", "corrected bound", "violation"]
     return section(
         "The bound corrected for disturbance",
-        "The same with `--disturbance --stream N`.",
-        [*header, "significant", "time", "memory"],
+        "The same with `--disturbance --stream N`. Five standard deviations of a normal "
+        "distribution have a p-value of 3e-07. No p-value is given as less than 1e-300.",
+        [*header, "p-value", "CPU time", "memory"],
         rows,
     )
 
 
-def _run(backend, name, **options):
-    experiment = ContextualityInequalityExperiment(geometries.from_name(name), **options)
-    experiment.analysis.set_options(plot=False)
-    table = experiment.run(backend).block_for_results().analysis_results(dataframe=True)
-    return table.set_index("name").value
-
-
-def _streams(name, streams, wanted=0.1):
-    backend, geometry, rows, first = FakeKingston(), geometries.from_name(name), [], None
-
-    def cost(stream, shots):
-        experiment = ContextualityInequalityExperiment(geometry, stream=stream, shots=shots)
-        with warnings.catch_warnings(action="ignore"):
-            return experiment.dry_run(backend)
-
+def _streams(name, streams):
+    backend, geometry, rows, unstreamed = FakeKingston(), geometries.from_name(name), [], None
     for stream in streams:
-        estimate, chi = cost(stream, 1024), _run(backend, name, stream=stream, seed=1)["chi"]
-        precise = cost(stream, round(1024 * (chi.s / wanted) ** 2))
-        seconds = np.array([estimate.qpu_seconds, precise.qpu_seconds])
-        first = seconds if first is None else first
-        times = [
-            f"{s:.1f} s ({gain:.1f}×)" for s, gain in zip(seconds, first / seconds, strict=True)
-        ]
-        counts = [f"{estimate.max_shots:,}", f"{stream * estimate.max_shots:,}"]
-        rows.append([stream, *counts, f"{chi.n:.2f} ± {chi.s:.2f}", *times])
+        experiment = quiet(ContextualityInequalityExperiment(geometry, stream=stream, seed=1))
+        with warnings.catch_warnings(action="ignore"):
+            estimate = experiment.dry_run(backend)
+        found = results(experiment.run(backend))
+        unstreamed = unstreamed or estimate.qpu_seconds
+        chi, seconds = found["chi"]["value"], estimate.qpu_seconds
+        rows.append(
+            [
+                stream,
+                f"{estimate.max_shots:,}",
+                f"{chi.n:.2f} ± {chi.s:.2f}",
+                f"{found['violation']['p_value']:.0e}",
+                f"{seconds:.1f} s",
+                f"{unstreamed / seconds:.1f}×",
+            ]
+        )
     return section(
         "What streams save",
-        f"{name} on `FakeKingston`, with each context measured 1,024 times. QPU times are those "
-        "of `dry_run`, with 2 s for the job, and the gains are over the first row. The last column "
-        "scales the shots by the measured error.",
-        ["stream", "shots", "contexts", "χ", "QPU time", f"QPU time for ± {wanted}"],
-        rows,
-    )
-
-
-def _coverage(runs):
-    backend, rows = FakeKingston(), []
-    for stream in (1, 30):
-        options = {"physical_qubits": [0, 1, 2], "stream": stream, "shots": 512}
-        chis = [_run(backend, "grid", seed=seed, **options)["chi"] for seed in range(runs)]
-        values, errors = np.transpose([(chi.n, chi.s) for chi in chis])
-        deviations = np.abs(values - values.mean()) / errors
-        shares = [f"{np.mean(deviations < width):.1%}" for width in (1, 2)]
-        rows.append([stream, f"{values.std(ddof=1):.4f}", f"{errors.mean():.4f}", *shares])
-    return section(
-        "Whether the error bars hold",
-        f"The grid on qubits 0 to 2 of `FakeKingston`, with `shots=512` and {runs} seeds. The true "
-        "χ is taken as their mean. One error should cover it in 68.3% of the runs, and two in "
-        "95.4%.",
-        ["stream", "spread of χ", "mean error", "within one error", "within two"],
+        f"{name} on `FakeKingston`, with each context measured 1,024 times on average. QPU times "
+        "are those of `dry_run`, with 2 s for each job, and the savings are over the first row. A "
+        "stream's error also holds the luck of the contexts that were drawn.",
+        ["stream", "shots", "χ", "p-value", "QPU time", "saving"],
         rows,
     )
 
@@ -122,7 +108,7 @@ def _coverage(runs):
 def _games(cases):
     rows = []
     for arguments in cases:
-        found, cost = process(f"game {arguments}")
+        found, cost = _process(f"game {arguments}")
         bound = violation = "none"
         if found["exact_bound"]:
             bound = f"{found['exact_bound']} ≈ {found['classical_bound']:.4f}"
@@ -133,6 +119,6 @@ def _games(cases):
         "The games",
         "`qiskit-contextuality game … --seed 1`: the point–line game and 1,024 simulated shots a "
         "question, unless the arguments say otherwise. Fake backends have idle noise.",
-        ["arguments", "questions", "win rate", "classical bound", "violation", "time", "memory"],
+        ["arguments", "questions", "win rate", "classical bound", "violation", "CPU time", "memory"],
         rows,
     )
