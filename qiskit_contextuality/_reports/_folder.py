@@ -125,7 +125,7 @@ def figure_files(figures: Mapping[str, Figure]) -> Iterator[File]:
     """Yield each figure as an SVG file."""
     for name, figure in figures.items():
         stream = io.BytesIO()
-        figure.savefig(stream, format="svg", metadata={"Date": None})
+        figure.savefig(stream, format="svg", bbox_inches="tight", metadata={"Date": None})
         yield f"{FIGURES}/{Path(name).stem}.svg", stream.getvalue()
 
 

@@ -1,7 +1,7 @@
 """The page of a report that a person reads. It has no script, and loads only its own figures."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from html import escape
 from typing import Any
 
@@ -17,6 +17,13 @@ _FILES = {
     "witness.json": "an assignment of ±1 to the points, and the contexts that it violates",
     "certificate.json": "the proof of the lower bound on the degree",
     "counts.json": "each circuit's raw counts, and how to decode them",
+}
+_CAPTIONS = {
+    "figures/contexts.svg": "The measured term of each context. Their sum is χ.",
+    "figures/questions.svg": "The measured win rate of each question.",
+    "figures/levels.svg": "How many contexts the shots violate, beside the control and chance.",
+    "figures/bounds.svg": "The bounds on the degree, round by round.",
+    "figures/witness.svg": "The witness: an assignment, and the contexts that it violates.",
 }
 _RUN = {
     "input": "Input",
@@ -40,6 +47,7 @@ table { border-collapse: collapse; width: 100% }
 th, td { border-top: 1px solid #ccc; padding: .3em .6em; text-align: left; vertical-align: top }
 th { width: 12em }
 td { white-space: pre-line; overflow-wrap: anywhere }
+figure { margin: 2em 0; text-align: center }
 img { max-width: 100% }
 </style>"""
 _CHECKING = """<h2>Checking it</h2>
@@ -56,19 +64,28 @@ def page(manifest: Manifest, geometry: Geometry, summary: Summary) -> str:
     if manifest["kind"] != SOLVE:
         results.append(("Simulated", origin_text(manifest["run"])))
     results += [(label, text.replace("see --json", "see results.json")) for label, text in rows]
-    figures = [name for name in map(escape, manifest["files"]) if name.endswith(".svg")]
     parts = [
         _HEAD,
         f"<title>{title}</title>\n<h1>{title}</h1>",
         _table("Results", results),
         _table("What they mean", statement(manifest, geometry, fields)),
-        *(f'<p><img src="{name}" alt="{name}"></p>' for name in figures),
+        *_figures(manifest),
         _table("The run", _run_rows(manifest)),
         _table("Jobs", map(_job_row, manifest.get("jobs", ()))),
         _table("Files", [each for each in _FILES.items() if each[0] in manifest["files"]]),
         _CHECKING,
     ]
     return "\n".join(filter(None, parts)) + "\n</html>\n"
+
+
+def _figures(manifest: Manifest) -> Iterator[str]:
+    """Yield the figures of the measured data first, and that of the witness last."""
+    names = [name for name in manifest["files"] if name.endswith(".svg")]
+    order = list(_CAPTIONS)
+    for name in sorted(names, key=lambda name: (order.index(name) if name in order else -1, name)):
+        caption = escape(_CAPTIONS.get(name, name))
+        image = f'<img src="{escape(name)}" alt="{caption}">'
+        yield f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
 
 
 def _run_rows(manifest: Manifest) -> Rows:
@@ -87,9 +104,10 @@ def _job_row(job: JobEntry) -> tuple[str, str]:
 
 def _text(value: Any) -> str:
     if isinstance(value, dict):
+        # Sorted, so that the page still comes out the same after a tool has reordered the keys.
         return "\n".join(
-            f"{key}: {each if isinstance(each, str) else json.dumps(each)}"
-            for key, each in value.items()
+            f"{key}: {each if isinstance(each, str) else json.dumps(each, sort_keys=True)}"
+            for key, each in sorted(value.items())
         )
     return ", ".join(map(str, value)) if isinstance(value, list) else str(value)
 

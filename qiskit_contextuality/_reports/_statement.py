@@ -29,6 +29,11 @@ _SEARCH = (
     "more often than chance and than a control, which is the same circuit with the search switched "
     "off."
 )
+_MEAN_LEVEL = (
+    "The mean level is the mean number of contexts that a shot violates. Random assignments "
+    "violate half of the contexts. Its verdict says whether the search's mean lies below that, and "
+    "below the control's."
+)
 _CORRECTED = (
     "The corrected bound allows for measurements that disturb one another. It is L − 2d + 2 Σ p, "
     "where each p is the measured chance that an observable disagrees with itself when it is "
@@ -52,7 +57,10 @@ def statement(subject: Subject, geometry: Geometry, fields: dict[str, Any]) -> R
     if subject["kind"] == GAME:
         return _game(geometry, fields)
     if subject["kind"] == SEARCH:
-        return [("The degree", _DEGREE), ("The search", _SEARCH)]
+        rows = [("The degree", _DEGREE), ("The search", _SEARCH)]
+        if fields["mean_level_verdict"] is not None:
+            rows.append(("The mean level", _MEAN_LEVEL))
+        return rows
     return [("The degree", _DEGREE)]
 
 
@@ -62,8 +70,9 @@ def _inequality(geometry: Geometry, fields: dict[str, Any]) -> Rows:
         f"{'+' if sign > 0 else '−'}\N{NO-BREAK SPACE}⟨{'·'.join(words)}⟩"
         for sign, words in _contexts(geometry)
     ]
+    total = _abridged(terms, size, " ").removeprefix("+\N{NO-BREAK SPACE}")
     rows = [
-        ("The inequality", f"χ = {_abridged(terms, size, ' ')} ≤ {fields['classical_bound']}"),
+        ("The inequality", f"χ = {total} ≤ {fields['classical_bound']}"),
         (
             "Its terms",
             "Each term is the mean product of the values, +1 or −1, that the commuting observables "

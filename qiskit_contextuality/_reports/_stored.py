@@ -44,6 +44,8 @@ class StoredReport:
             raise ValueError(f"{path} holds no report: {error}") from None
         if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
             raise ValueError(f"{path} holds no report: its {MANIFEST} is another program's.")
+        if not isinstance(manifest.get("version"), int | float):
+            raise ValueError(f'{path / MANIFEST} is damaged: its "version" is not a number.')
         if manifest.get("version") not in (VERSION_OF_0_3, VERSION):
             raise ValueError(
                 f"The report has format version {manifest.get('version')!r}, and this release "

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import Any
 
 from .._metadata import CircuitResult, check_format_version
@@ -113,8 +114,8 @@ class _Verification:
         self._geometry = geometry = self._report.geometry()
         self._found.heading.append(input_row(self._manifest, geometry))
         _, size = geometry_row(None, geometry)
-        signs = ", whose signs follow from their Pauli words" if geometry.labels else ""
-        return f"It has {size}{signs}."
+        signs = " Their signs follow from their Pauli words." if geometry.labels else ""
+        return f"It has {size}.{signs}"
 
     def _recount_witness(self) -> str:
         witness = self._report.json(WITNESS)
@@ -228,5 +229,13 @@ class _Verification:
             )
             stated = self._report.json(RESULTS)
             yield from compare_page_of_0_3(html, self._manifest, self._geometry, stated)
-        elif html != page(self._manifest, self._geometry, self._summary):
-            yield f"{PAGE} does not say what the other files give."
+            return
+        expected = page(self._manifest, self._geometry, self._summary)
+        lines = zip_longest(html.split("\n"), expected.split("\n"))
+        for number, (line, expected_line) in enumerate(lines, start=1):
+            if line != expected_line:
+                yield (
+                    f"{PAGE} does not say what the other files give. Its line {number} is "
+                    f"{quoted(line)}, and comes out as {quoted(expected_line)}."
+                )
+                return

@@ -186,7 +186,8 @@ def _search(seeds):
         "`queries=3` the control lies near chance, which is the hard case for the amplification. A "
         "whole run tunes its angles and decides when to stop. On `FakeKingston` the true values "
         f"are the means of {len(long_runs)} runs of 16,384 shots. Biased coins ignore the circuit, "
-        "so their true mean level is that of chance, and their error comes mostly from the offsets.",
+        "so their true mean level is that of chance, and their error comes mostly from the "
+        "offsets.",
         HEADER,
         rows,
     )

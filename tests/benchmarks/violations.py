@@ -119,6 +119,14 @@ def _games(cases):
         "The games",
         "`qiskit-contextuality game … --seed 1`: the point–line game and 1,024 simulated shots a "
         "question, unless the arguments say otherwise. Fake backends have idle noise.",
-        ["arguments", "questions", "win rate", "classical bound", "violation", "CPU time", "memory"],
+        [
+            "arguments",
+            "questions",
+            "win rate",
+            "classical bound",
+            "violation",
+            "CPU time",
+            "memory",
+        ],
         rows,
     )

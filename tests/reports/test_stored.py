@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from qiskit_contextuality._reports._manifest import VERSION
 from qiskit_contextuality.cli import main
 from tests.reports.forging import forge, put
 
@@ -22,7 +23,11 @@ def of_0_3(tmp_path):
 
 
 def test_there_is_one_of_each_kind():
-    assert {"game", "pinned-qaoa", "solve", "stream"} <= {folder.name for folder in STORED}
+    for version in range(1, VERSION + 1):
+        manifests = [each / "report.json" for each in STORED if each.parent.name == f"v{version}"]
+        stored = [json.loads(each.read_text()) for each in manifests]
+        assert {each["version"] for each in stored} == {version}
+        assert len({each["kind"] for each in stored}) == 4
 
 
 @pytest.mark.parametrize("folder", STORED, ids=lambda folder: f"{folder.parent.name}/{folder.name}")

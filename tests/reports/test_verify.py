@@ -5,9 +5,11 @@ import os
 import re
 import shutil
 import socket
+from unittest.mock import patch
 
 import pytest
 
+from qiskit_contextuality._reports import summarize
 from qiskit_contextuality.cli import main
 from tests.reports.forging import forge, put
 
@@ -63,7 +65,7 @@ def all_zeros(data):
         ("inequality", "counts.json", put([0, "counts"], {"0": 99, "1": -35}), "whole numbers"),
         ("inequality", "report.json", put("run lower_bound", 3), "d ≥ 3, which the certificate"),
         ("inequality", "report.json", put("run lower_bound", 0), "d = 0 as proven"),
-        ("inequality", "report.json", put("run calibration_dates", ["2031"]), "Page: "),
+        ("inequality", "report.json", put("run calibration_dates", ["2031"]), "Page: .*line.*2031"),
         ("game", "report.json", put("run classical_bound value", "5/6"), "d ≥ 3, which"),
         ("game", "report.json", put("run classical_bound value", "19/20"), "No degree gives"),
         ("game", "results.json", put(["question_rates", 2], 0.5), r"question_rates\[2\] is 0.5"),
@@ -92,6 +94,8 @@ def test_a_change_to_any_file_is_named(report, verify):
 def test_what_changes_no_meaning(report, verify, monkeypatch):
     folder = report("adaptive")
     forge(folder, "results.json", put("p_value", lambda value: value * (1 + 1e-9)))
+    manifest = json.loads((folder / "report.json").read_text())
+    forge(folder, "report.json", json.dumps(manifest, sort_keys=True))
     for path in (*folder.glob("*.*"), *folder.glob("figures/*")):
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     (folder / ".DS_Store").touch()
@@ -135,6 +139,18 @@ def test_each_kind_has_its_result_shown(written, findings, kind, labels):
     assert labels <= findings(written(kind)[1])["result"].keys()
 
 
+@pytest.mark.parametrize(
+    ("seconds", "row"),
+    [(None, None), (12.0, "12.0 s, as the service reports (estimated: 3.5 s)")],
+)
+def test_a_summary_has_the_reported_qpu_time_beside_the_estimate(written, seconds, row):
+    data = written("inequality")[0]
+    with patch.dict(data.metadata, qpu_seconds=seconds, estimated_qpu_seconds=3.5):
+        fields, rows = summarize(data.experiment.geometry, data)
+    assert (fields["qpu_seconds"], fields["estimated_qpu_seconds"]) == (seconds, 3.5)
+    assert dict(rows).get("QPU time") == row
+
+
 def test_only_plain_files_inside_the_folder_are_read(report, verify, tmp_path):
     folder = report("solve")
     outside = shutil.move(folder / "witness.json", tmp_path)
@@ -173,6 +189,7 @@ def test_the_text_says_what_differs_and_what_cannot_be_checked(report, capsys):
     ("change", "message"),
     [
         (put("version", 3), "version 3.*Upgrade"),
+        (put("version", "2"), "is not a number"),
         (put("format", "other"), "another program's"),
         (put("files", []), 'lacks a proper "files"'),
         ("{", "not valid JSON"),

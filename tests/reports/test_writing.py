@@ -151,7 +151,7 @@ class Tags(HTMLParser):
 @pytest.mark.parametrize(
     ("command", "statement"),
     [
-        ("inequality", r"χ = \+.⟨XI·IX·XX⟩ .* −.⟨XX·ZZ·YY⟩ ≤ 4.*L = 6 .* d = 1"),
+        ("inequality", r"χ = ⟨XI·IX·XX⟩ .* −.⟨XX·ZZ·YY⟩ ≤ 4.*L = 6 .* d = 1"),
         ("game", r"Bob gets one observable.*18 questions.*XX·ZZ·YY.=.−1.*at most 17/18"),
         ("degree", "The degree d is the fewest contexts"),
     ],

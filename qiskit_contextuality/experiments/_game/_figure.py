@@ -14,7 +14,7 @@ def plot_win_rates(
     geometry: Geometry, questions: list[Question], scores: Scores, bound: Bound, title: str
 ) -> FigureData:
     """Plot each question's win rate, against the mean that classical players can reach."""
-    figure, axes = canvas("Question (Alice's observables | Bob's)", "Win rate (quantum theory: 1)")
+    figure, axes = canvas("Question (Alice's observables | Bob's)", "Win rate\n(quantum theory: 1)")
     labels = geometry.labels or ()
     names = (
         " | ".join(" ".join(labels[point] for point in points) for points in each.asked(geometry))
@@ -24,6 +24,6 @@ def plot_win_rates(
     series = [Series(everyone, BLUE, "one question's win rate, ± 1 standard error")]
     plot_questions(axes, scores.shares, scores.errors, series, names)
     if bound.value is not None:
-        label = f"highest classical average of the points, {bound.value}"
+        label = f"highest classical average of these rates, {bound.value}"
         axes.axhline(float(bound.value), color=INK, linestyle="--", label=label)
     return finished(figure, axes, title, "questions", legend_columns=2)

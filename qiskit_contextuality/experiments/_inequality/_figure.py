@@ -22,7 +22,7 @@ def plot_contexts(
     title: str,
 ) -> FigureData:
     """Plot each context's term of χ, against the average term that a classical model can reach."""
-    figure, axes = canvas("Context", "Sign × mean product (quantum theory: 1)")
+    figure, axes = canvas("Context", "Sign × mean product\n(quantum theory: 1)")
     is_negative = np.array(geometry.signs) < 0
     series = [
         Series(~is_negative, BLUE, "context with product +I, ± 1 standard error"),
@@ -31,7 +31,7 @@ def plot_contexts(
     labels = geometry.labels or ()
     names = (" ".join(labels[point] for point in context) for context in geometry.contexts)
     plot_questions(axes, means, errors, series, names)
-    label = f"highest classical average of the points, {bound}/{len(means)}"
+    label = f"highest classical average of these terms, {bound}/{len(means)}"
     axes.axhline(bound / len(means), color=INK, linestyle="--", label=label)
     top = 1.0
     if corrected_bound is not None:

@@ -25,8 +25,12 @@ def canvas(xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
 def finished(
     figure: Figure, axes: Axes, title: str, name: str, *, legend_columns: int = 3
 ) -> FigureData:
-    """Add the title and the legend."""
+    """Add the title, and the legend in as many of its columns as fit the figure's width."""
     # A backend's name is the user's text, not mathematics, which Matplotlib's own wrapping forgets.
     axes.set_title(textwrap.fill(title, 80), parse_math=False, fontsize=11)
-    figure.legend(loc="outside lower center", ncols=legend_columns, frameon=False)
+    for columns in range(legend_columns, 0, -1):
+        legend = figure.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
+        if columns == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            break
+        legend.remove()
     return FigureData(figure, name=f"{name}.svg")

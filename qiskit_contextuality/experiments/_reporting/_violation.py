@@ -73,4 +73,6 @@ def violation_summary(result: dict[str, Any]) -> Summary:
     verdict_row = ("Verdict", result["verdict"])
     if math.isnan(sigmas):
         return fields, [verdict_row]
-    return fields, [("Violation", f"{sigmas:.1f} standard errors (p = {p_value:.1g})"), verdict_row]
+    relation = "<" if p_value <= SMALLEST_P_VALUE else "="
+    text = f"{sigmas:.1f} standard errors (p {relation} {p_value:.1g})"
+    return fields, [("Violation", text), verdict_row]
