@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 from numba import typeof, types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from ._compilation import kernel
+from .._jit import jit, popcount
 
 
 def _read(dtype: Any, dimensions: int = 1) -> types.Array:
@@ -19,22 +18,14 @@ def _read(dtype: Any, dimensions: int = 1) -> types.Array:
     return types.Array(dtype, dimensions, "C", readonly=True)
 
 
-_POINTS, _OFFSETS = _read(types.int32), _read(types.int64)
-_FLAGS, _WHOLE, _GENERATOR = types.bool_[::1], types.int64, typeof(np.random.default_rng(0))
+_POINTS = _read(types.int32)
+_OFFSETS = _read(types.int64)
+_FLAGS = types.bool_[::1]
+_WHOLE = types.int64
+_GENERATOR = typeof(np.random.default_rng(0))
 
 
-@intrinsic
-def _ones(_context: Any, _word: Any) -> Any:
-    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.ctpop(arguments[0])
-
-    return types.int64(types.uint64), emit
-
-
-_popcount: Any = _ones
-
-
-@kernel("indexes the contexts", _POINTS, _OFFSETS, _WHOLE)
+@jit("indexes the contexts", _POINTS, _OFFSETS, _WHOLE)
 def contexts_by_point(points: NDArray, offsets: NDArray, size: int) -> tuple[NDArray, NDArray]:
     """Return the flat arrays of the contexts through each point."""
     starts = np.zeros(size + 1, dtype=np.int64)
@@ -50,7 +41,7 @@ def contexts_by_point(points: NDArray, offsets: NDArray, size: int) -> tuple[NDA
     return contexts, starts
 
 
-@kernel("scores flips", _POINTS, _OFFSETS, _read(types.bool_), _read(types.bool_))
+@jit("scores flips", _POINTS, _OFFSETS, _read(types.bool_), _read(types.bool_))
 def flip_costs(
     points: NDArray, offsets: NDArray, negative: NDArray, bits: NDArray
 ) -> tuple[NDArray, NDArray]:
@@ -65,7 +56,7 @@ def flip_costs(
     return violated, costs
 
 
-@kernel(
+@jit(
     "anneals",
     _POINTS,
     _OFFSETS,
@@ -126,9 +117,7 @@ def sweep(
     return best
 
 
-@kernel(
-    "enumerates", _read(types.uint64, 2), _read(types.uint64, 2), _read(types.uint64), _WHOLE[::1]
-)
+@jit("enumerates", _read(types.uint64, 2), _read(types.uint64, 2), _read(types.uint64), _WHOLE[::1])
 def coset_weights(
     table: NDArray, generators: NDArray, offset: NDArray, counts: NDArray
 ) -> tuple[int, int]:
@@ -138,26 +127,29 @@ def coset_weights(
     """
     word = offset.copy()
     weights = np.empty(table.shape[1], dtype=np.int64)
-    lightest, where = len(counts), (0, 0)
+    lightest = len(counts)
+    where = (0, 0)
     for step in range(1 << len(generators)):
         if step:
-            changed = generators[_popcount(np.uint64(step ^ (step - 1))) - 1]
+            changed = generators[popcount(np.uint64(step ^ (step - 1))) - 1]
             for limb in range(len(word)):
                 word[limb] ^= changed[limb]
         weights[:] = 0
         for limb in range(len(word)):
-            row, value = table[limb], word[limb]
+            row = table[limb]
+            value = word[limb]
             for column in range(len(weights)):
-                weights[column] += _popcount(row[column] ^ value)
+                weights[column] += popcount(row[column] ^ value)
         for column in range(len(weights)):
             weight = weights[column]
             counts[np.uint64(weight)] += 1
             if weight < lightest:
-                lightest, where = weight, (column, step ^ (step >> 1))
+                lightest = weight
+                where = (column, step ^ (step >> 1))
     return where
 
 
-@kernel("decodes", types.uint64[:, ::1], _WHOLE[::1], _FLAGS, _WHOLE, _WHOLE, _WHOLE, _GENERATOR)
+@jit("decodes", types.uint64[:, ::1], _WHOLE[::1], _FLAGS, _WHOLE, _WHOLE, _WHOLE, _GENERATOR)
 def exchange(
     columns: NDArray,
     pivots: NDArray,
@@ -172,11 +164,14 @@ def exchange(
     The syndrome is a sum of basis columns and any one other. The fewest columns seen are flagged
     in ``best_errors``, and their number is returned.
     """
-    count, limbs = len(columns) - 1, columns.shape[1]
+    count = len(columns) - 1
+    limbs = columns.shape[1]
     syndrome = columns[count]
     for _ in range(steps):
-        entering, row = int(rng.random() * count), int(rng.random() * len(pivots))
-        limb, bit = row // 64, np.uint64(1) << np.uint64(row % 64)
+        entering = int(rng.random() * count)
+        row = int(rng.random() * len(pivots))
+        limb = row // 64
+        bit = np.uint64(1) << np.uint64(row % 64)
         if not columns[entering, limb] & bit:
             continue
         pivots[row] = entering
@@ -189,7 +184,7 @@ def exchange(
         for column in range(count):
             weight = 1
             for part in range(limbs):
-                weight += _popcount(columns[column, part] ^ syndrome[part])
+                weight += popcount(columns[column, part] ^ syndrome[part])
             if weight < best:
                 best = weight
                 best_errors[:] = False

@@ -99,7 +99,9 @@ class _Tree:
     def count(
         self, parities: Sequence[int], signs: Sequence[int], stop_at: int, chained: bool
     ) -> Count:
-        column, weight, constant = self._load(parities, signs), 1, 0
+        column = self._load(parities, signs)
+        weight = 1
+        constant = 0
         done: list[tuple[_Bit, int]] = []
         while column:
             carries: deque[_Bit] = deque()
@@ -150,7 +152,8 @@ class _Tree:
         return _Bit(wires[-1], value), _Bit(carry, 2 << carry)
 
     def _build(self, outputs: list[int]) -> tuple[QuantumCircuit, list[int]]:
-        needed, kept = set(outputs), []
+        needed = set(outputs)
+        kept = []
         for name, wires in reversed(self._steps):
             written = (*wires[:2], wires[-1]) if name == "majority" else wires[-1:]
             if needed.intersection(written):

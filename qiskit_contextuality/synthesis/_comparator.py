@@ -19,7 +19,8 @@ def less_equal(num_bits: int, *, kickback: bool = False) -> QuantumCircuit:
     x > y is the carry out of x + ¬y, which ripples through x itself (Takahashi, Tani and
     Kunihiro, arXiv:0910.2530).
     """
-    x, y = range(num_bits), range(num_bits, 2 * num_bits)
+    x = range(num_bits)
+    y = range(num_bits, 2 * num_bits)
     ripple = QuantumCircuit(2 * num_bits)
     ripple.x(y)
     for bit in range(1, num_bits):
@@ -84,7 +85,8 @@ def less_equal_constant_phase(num_bits: int, value: int) -> QuantumCircuit | Non
 
 def less_equal_constant_without_ancilla(num_bits: int, value: int) -> QuantumCircuit:
     """Flip the flag if x ≤ value: from a table for few bits, else in 4n² CX by subtraction."""
-    bits, flag = deciding_bits(num_bits, value), num_bits
+    bits = deciding_bits(num_bits, value)
+    flag = num_bits
     if len(bits) > MAX_TABLE_BITS:
         # With the flag as a top bit, subtracting borrows from it; adding back restores x alone.
         bound = _clipped(value, bits) + 1
@@ -105,12 +107,14 @@ def less_equal_constant_by_ripple(
 
     With ``kickback``, the flag is taken to be in |−⟩, and the sign may be flipped in its place.
     """
-    bits, flag = deciding_bits(num_bits, value), num_bits
+    bits = deciding_bits(num_bits, value)
+    flag = num_bits
     if len(bits) < 2:
         return less_equal_constant_without_ancilla(num_bits, value)
     compute = QuantumCircuit(flag + len(bits) - 1)
     # The wire `held` says whether the bits so far are within the value, or else the opposite.
-    held, says_within = bits[0], False
+    held = bits[0]
+    says_within = False
     for bit, target in zip(bits[1:], [*range(flag + 1, compute.num_qubits), flag], strict=True):
         # Under a 0 of the value, within needs x = 0 and within; under a 1, beyond needs x = 1
         # and beyond.

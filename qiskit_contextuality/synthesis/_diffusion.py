@@ -4,14 +4,14 @@ import math
 
 from qiskit.circuit import QuantumCircuit
 
+from ._angles import Angle, is_whole_turns
 from ._phase_polynomial import PhasePolynomial
-from ._structure import Angle, conjugate, numeric, phase_all_ones
+from ._structure import conjugate, phase_all_ones
 
 
 def is_half_turn(angle: Angle) -> bool:
     """Say whether an angle is known to be π, for which a controlled phase takes one gate less."""
-    value = numeric(angle)
-    return value is not None and abs(math.remainder(value - math.pi, math.tau)) < 1e-12
+    return is_whole_turns(angle - math.pi)
 
 
 def diffusion(num_qubits: int, phase: Angle, method: str, num_clean: int) -> QuantumCircuit:
@@ -58,7 +58,8 @@ def diffusion_by_and_tree(num_qubits: int, phase: Angle, num_ancillas: int) -> Q
 def and_of_uniform(num_qubits: int, num_ancillas: int) -> tuple[QuantumCircuit, list[int]]:
     """Return a circuit, and two qubits that it leaves both at 1 for the uniform state alone."""
     compute = _uniform_to_ones(num_qubits, num_qubits + num_ancillas)
-    flags, clean = list(range(num_qubits)), list(range(num_qubits, compute.num_qubits))
+    flags = list(range(num_qubits))
+    clean = list(range(num_qubits, compute.num_qubits))
     if num_ancillas == num_qubits - 2:
         return compute, _and_tree(compute, flags, clean)[0]
     return compute, _split(compute, flags, clean)
@@ -96,7 +97,8 @@ def _and_tree(
 
 def _split(circuit: QuantumCircuit, flags: list[int], clean: list[int]) -> list[int]:
     """Reduce the flags to two. The second is right whenever the first is 1."""
-    heads, spares = [], []
+    heads = []
+    spares = []
     while True:
         [head], read = _and_tree(circuit, flags[: len(clean) + 1], clean)
         heads.append(head)

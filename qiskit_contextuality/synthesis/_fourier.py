@@ -69,7 +69,7 @@ def add_violations(
             if position:
                 # A product of bits is uv = (u + v − u ⊕ v) / 2.
                 half = math.pi * weight / (2 << position)
-                polynomial.add(parity, half * exact, sign)
+                polynomial.add(parity, half if exact else 0.0, sign)
                 polynomial.add(1 << qubit, half)
                 polynomial.add(parity | 1 << qubit, -half, sign)
 

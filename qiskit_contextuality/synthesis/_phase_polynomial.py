@@ -1,9 +1,9 @@
 """Diagonal unitaries written as a sum of angles, each on the parity of some qubits."""
 
-import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,112 +15,140 @@ from qiskit.synthesis import LieTrotter
 from .._gf2 import bits_of, combine, walsh_hadamard
 from ..geometry import Geometry
 from ..geometry._internal import system_of
-from ._parity_network import Network, closed_network
-from ._structure import Angle, numeric, summed
+from ._angles import Angle, AngleSum, is_whole_turns
+from ._parity_network import Network, closed_network, with_repeats_marked
 
 
 class PhasePolynomial:
     """A global phase, and a Z rotation on each of some parities: bit masks over the qubits."""
 
     def __init__(self) -> None:
-        # What has been added to each angle. The empty parity's rotation is the global phase.
-        self._parts: dict[int, list[Angle]] = defaultdict(list)
+        #: The angle of each parity. The empty one's rotation by θ is the global phase −θ/2.
+        self.sums: dict[int, AngleSum] = defaultdict(AngleSum)
+        self._terms: dict[int, Angle] | None = None
 
-    def rotate(self, parity: int, angle: Angle) -> None:
-        """Apply ``rz(angle)`` to a parity."""
-        self._parts[parity].append(angle)
+    def rotate(self, parity: int, angle: Angle | AngleSum, factor: float = 1.0) -> None:
+        """Apply ``rz(factor * angle)`` to a parity."""
+        self.sums[parity].add(angle, factor)
+        self._terms = None
 
-    def add(self, parity: int, angle: Angle, sign: int = 1) -> None:
-        """Add ``angle`` wherever the qubits in ``parity`` violate a context of this sign."""
-        self.rotate(0, -angle)
-        self.rotate(parity, angle if sign > 0 else -angle)
+    def add(self, parity: int, angle: Angle | AngleSum, sign: int = 1, factor: float = 1.0) -> None:
+        """Add ``factor * angle`` wherever the qubits in ``parity`` violate a context of a sign."""
+        self.rotate(0, angle, -factor)
+        self.rotate(parity, angle, factor if sign > 0 else -factor)
 
-    def include(self, other: "PhasePolynomial", forms: list[int]) -> None:
+    def include(self, other: "PhasePolynomial", parities: list[int]) -> None:
         """Apply another polynomial, whose qubits hold these parities."""
-        for parity, angle in other.angles.items():
-            self.rotate(combine(forms, parity), angle)
-
-    @property
-    def angles(self) -> dict[int, Angle]:
-        """The angle of each parity, the empty one included."""
-        for parts in self._parts.values():
-            parts[:] = [summed(parts)] if parts[1:] else parts
-        return {parity: parts[0] for parity, parts in self._parts.items()}
+        for parity, angle in other.sums.items():
+            self.rotate(combine(parities, parity), angle)
 
     @classmethod
     def of_violations(cls, geometry: Geometry, beta: Angle) -> "PhasePolynomial":
         """Return β times the number of violated contexts."""
         polynomial = cls()
+        angle = AngleSum(beta)
         for parity, sign in zip(system_of(geometry).masks, geometry.signs, strict=True):
-            polynomial.add(parity, beta, sign)
+            polynomial.add(parity, angle, sign)
         return polynomial
 
     @classmethod
     def of_table(cls, table: ArrayLike, angle: Angle, wires: Iterable[int]) -> "PhasePolynomial":
         """Return ``angle`` times a function, given by its values on little-endian ``wires``."""
         spectrum = np.array(table, dtype=float)
+        unit = AngleSum(angle)
         polynomial = cls()
         if spectrum[0]:
-            polynomial.add(0, angle * float(spectrum[0]), -1)
+            polynomial.rotate(0, unit, -2 * float(spectrum[0]))
         parities = [0]
         for wire in wires:
             parities += [parity | 1 << wire for parity in parities]
         walsh_hadamard(spectrum)
         for index in np.flatnonzero(spectrum):
-            polynomial.add(parities[index], angle * float(-2 * spectrum[index] / len(spectrum)))
+            weight = float(-2 * spectrum[index] / len(spectrum))
+            polynomial.add(parities[index], unit, factor=weight)
         return polynomial
 
     @property
-    def terms(self) -> dict[int, Angle]:
-        """The angle of each parity, without those that have cancelled."""
-        return {
-            parity: angle
-            for parity, angle in self.angles.items()
-            if parity and not _vanishes(angle)
-        }
+    def terms(self) -> Mapping[int, Angle]:
+        """The angle of each parity but the empty one, without those that have cancelled."""
+        if self._terms is None:
+            angles = {parity: angle.value() for parity, angle in self.sums.items() if parity}
+            self._terms = {key: angle for key, angle in angles.items() if not is_whole_turns(angle)}
+        return self._terms
 
     @property
-    def global_phase(self) -> Angle:
+    def global_phase(self) -> AngleSum:
         """The phase that goes with an ``rz`` gate for each of the terms."""
-        return summed(
-            -0.5 * angle for parity, angle in self.angles.items() if not parity or _vanishes(angle)
-        )
+        phase = AngleSum()
+        for parity, angle in self.sums.items():
+            if parity not in self.terms:
+                phase.add(angle, -0.5)
+        return phase
 
     def circuit(
         self, num_qubits: int, route: Callable[[int, list[int]], Network] = closed_network
     ) -> QuantumCircuit:
         """Synthesize the phase, in ``p`` gates, on a network that restores the qubits."""
-        terms, phase = self.terms, summed(-0.5 * angle for angle in self.angles.values())
-        circuit = QuantumCircuit(num_qubits, global_phase=0 if _vanishes(phase) else phase)
-        forms = [1 << qubit for qubit in range(num_qubits)]
-        append_network(circuit.p, circuit, forms, route(num_qubits, list(terms)), terms)
+        total = AngleSum()
+        for angle in self.sums.values():
+            total.add(angle, -0.5)
+        phase = total.value()
+        circuit = QuantumCircuit(num_qubits, global_phase=0 if is_whole_turns(phase) else phase)
+        start = [1 << qubit for qubit in range(num_qubits)]
+        append_network(circuit.p, circuit, start, route(num_qubits, list(self.terms)), self.terms)
         return circuit
 
-    def on(self, forms: Sequence[int], network: Network) -> QuantumCircuit:
-        """Return the phase, in ``rz`` gates, on a network from wires that hold ``forms``."""
-        circuit = QuantumCircuit(len(forms), global_phase=self.global_phase)
-        append_network(circuit.rz, circuit, forms, network, self.terms)
+    def on(self, start: Sequence[int], network: Network) -> QuantumCircuit:
+        """Return the phase, in ``rz`` gates, on a network whose wires start with some parities."""
+        circuit = QuantumCircuit(len(start), global_phase=self.global_phase.value())
+        append_network(circuit.rz, circuit, start, network, self.terms)
         return circuit
+
+
+class NetworkGate(NamedTuple):
+    """A ``cx``, ``rz`` or ``rzz`` gate on some wires."""
+
+    name: str
+    wires: tuple[int, ...]
+    angle: Angle = 0.0
+
+
+def gates_along(
+    start: Sequence[int], network: Network, angles: Mapping[int, Angle], *, use_rzz: bool = False
+) -> Iterator[NetworkGate]:
+    """Yield a network's gates, with a rotation of each parity where it is first visited."""
+    on_wires = list(start)
+    pending = dict(angles)
+    for wire, parity in enumerate(on_wires):
+        if parity in pending:
+            yield NetworkGate("rz", (wire,), pending.pop(parity))
+    marked = with_repeats_marked(network) if use_rzz else ((gate, False) for gate in network)
+    for (control, target), is_doubled in marked:
+        parity = on_wires[control] ^ on_wires[target]
+        if is_doubled:
+            if parity in pending:
+                yield NetworkGate("rzz", (control, target), pending.pop(parity))
+            continue
+        on_wires[target] = parity
+        yield NetworkGate("cx", (control, target))
+        if parity in pending:
+            yield NetworkGate("rz", (target,), pending.pop(parity))
+    assert not pending, "the network misses a parity"
 
 
 def append_network(
-    turn: Callable[[Angle, int], object],
+    rotate: Callable[[Angle, int], object],
     circuit: QuantumCircuit,
-    forms: Sequence[int],
+    start: Sequence[int],
     network: Network,
-    terms: dict[int, Angle],
+    angles: Mapping[int, Angle],
 ) -> None:
-    """Append a network to wires that hold ``forms``, and turn each parity by its angle."""
-    forms, pending = list(forms), dict(terms)
-    for wire, form in enumerate(forms):
-        if form in pending:
-            turn(pending.pop(form), wire)
-    for control, target in network:
-        circuit.cx(control, target)
-        forms[target] ^= forms[control]
-        if forms[target] in pending:
-            turn(pending.pop(forms[target]), target)
-    assert not pending, "the network misses a parity"
+    """Append the gates along a network, with ``circuit.rz`` or ``circuit.p`` as ``rotate``."""
+    for gate in gates_along(start, network, angles):
+        if gate.name == "cx":
+            circuit.cx(*gate.wires)
+        else:
+            rotate(gate.angle, *gate.wires)
 
 
 def violation_phase(geometry: Geometry, beta: Angle, method: str) -> QuantumCircuit:
@@ -150,8 +178,3 @@ def pauli_evolution(geometry: Geometry, beta: Angle) -> QuantumCircuit:
     circuit = LieTrotter().synthesize(PauliEvolutionGate(operator, 0.5 * beta))
     circuit.global_phase += 0.5 * geometry.num_contexts * beta
     return circuit
-
-
-def _vanishes(angle: Angle) -> bool:
-    value = numeric(angle)
-    return value is not None and abs(math.remainder(value, math.tau)) < 1e-12

@@ -9,6 +9,7 @@ from qiskit.circuit import ClassicalRegister, QuantumCircuit, QuantumRegister, Q
 from ..geometry import Geometry
 from ._diffusion import is_half_turn
 
+# A limit on the time and memory that building the baseline may take. Chosen by hand.
 MAX_COUNTING_GATES = 200_000
 
 
@@ -26,7 +27,8 @@ def reference_grover(geometry: Geometry, threshold: int, queries: int) -> Quantu
         )
     points = QuantumRegister(geometry.num_points, "points")
     lines = QuantumRegister(geometry.num_contexts, "lines")
-    count, bound = QuantumRegister(size, "count"), QuantumRegister(size, "bound")
+    count = QuantumRegister(size, "count")
+    bound = QuantumRegister(size, "bound")
     minus = QuantumRegister(1, "minus")
     circuit = QuantumCircuit(
         points, lines, count, bound, minus, ClassicalRegister(points.size, "c")
@@ -65,7 +67,8 @@ def reference_quasi_grover(
 ) -> QuantumCircuit:
     """Build the paper's Algorithm 6, with its line qubit and its constant |1⟩."""
     points = QuantumRegister(geometry.num_points, "points")
-    one, line = QuantumRegister(1, "one"), QuantumRegister(1, "line")
+    one = QuantumRegister(1, "one")
+    line = QuantumRegister(1, "line")
     circuit = QuantumCircuit(points, one, line, ClassicalRegister(points.size, "c"))
     circuit.h(points)
     circuit.x(one)

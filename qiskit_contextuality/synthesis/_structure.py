@@ -1,13 +1,9 @@
 """Conjugation and control, under the rule of active operations that this package keeps."""
 
-from collections import defaultdict
-from collections.abc import Iterable
-from typing import TypeAlias
-
-from qiskit.circuit import CircuitInstruction, Parameter, ParameterExpression, QuantumCircuit
+from qiskit.circuit import CircuitInstruction, QuantumCircuit
 from qiskit.circuit.library import MCPhaseGate
 
-Angle: TypeAlias = float | ParameterExpression
+from ._angles import Angle
 
 _SIGN_FLIPS = ("z", "cz", "ccz")
 _PHASES = ("p", "cp", "mcphase")
@@ -86,38 +82,3 @@ def with_sweepable_angles(circuit: QuantumCircuit) -> QuantumCircuit:
         else:
             safe.append(instruction)
     return safe
-
-
-def numeric(angle: Angle) -> float | None:
-    """Return the value of an angle, or ``None`` if it depends on a parameter."""
-    if not isinstance(angle, ParameterExpression):
-        return float(angle)
-    try:
-        return float(angle.numeric(strict=False))
-    except TypeError:
-        return None
-
-
-def summed(angles: Iterable[Angle]) -> Angle:
-    """Add up angles by their parameters. Qiskit can take exponential time to add two sums."""
-    constant, slopes, curved = 0.0, defaultdict[Parameter, float](float), []
-    for angle in angles:
-        if not isinstance(angle, ParameterExpression):
-            constant += angle
-        elif (linear := _slopes(angle)) is None:
-            curved.append(angle)
-        else:
-            constant += float(angle.bind(dict.fromkeys(linear, 0.0)))
-            for parameter, slope in linear.items():
-                slopes[parameter] += slope
-    terms = (slopes[each] * each for each in sorted(slopes, key=str) if abs(slopes[each]) > 1e-14)
-    return sum((*terms, *curved), constant)
-
-
-def _slopes(angle: ParameterExpression) -> dict[Parameter, float] | None:
-    """Return the factor of each parameter in an angle, or ``None`` if it is not linear."""
-    try:
-        slopes = {parameter: angle.gradient(parameter) for parameter in angle.parameters}
-        return {parameter: float(slope) for parameter, slope in slopes.items()}
-    except (TypeError, ValueError, RuntimeError):
-        return None

@@ -8,9 +8,10 @@ from qiskit.circuit import QuantumCircuit
 from ..geometry import Geometry
 from ..geometry._internal import system_of
 from ._adder_tree import Count, count_by_adders
+from ._angles import Angle
 from ._fourier import count_from_zero
 from ._phase_polynomial import PhasePolynomial
-from ._structure import Angle, conjugate
+from ._structure import conjugate
 
 
 @lru_cache(maxsize=8)

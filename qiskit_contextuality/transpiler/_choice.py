@@ -6,14 +6,18 @@ from qiskit import transpile
 from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import CouplingMap
 
+from .._jit_notice import one_compilation_notice
 from ..library import PopcountGate, ViolationPhaseGate
 from ..library._internal import LibraryGate, candidate_methods, settings_of, synthesize
-from ..synthesis._internal import Budget, End, Graph, PhasePolynomial, find_route
+from ..synthesis._internal import Budget, Ending, Graph, PhasePolynomial, find_route
 from ._target._device import layer_cost
 
+# The seeds with which each method is routed. Chosen by hand.
 _SEEDS = 3
 # Routing is random and depends on the gates around, so a rival must win by this much every time.
+# Chosen by hand.
 _CLEAR_WIN = 0.87
+# An angle that makes no gate simpler.
 _GENERIC_ANGLE = 0.37
 
 
@@ -37,7 +41,8 @@ def along_couplings(
         return None
     phase = PhasePolynomial.of_violations(*settings_of(gate), *gate.params)
     budget = Budget.of_level(level, layer_cost(graph.size))
-    return phase.on(*find_route(graph, frozenset(phase.terms), End.SAME, budget))
+    with one_compilation_notice():
+        return phase.on(*find_route(graph, frozenset(phase.terms), Ending.SAME, budget))
 
 
 def _graph(coupling_map: CouplingMap) -> Graph:

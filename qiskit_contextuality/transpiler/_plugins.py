@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from qiskit.circuit import Operation, QuantumCircuit
     from qiskit.transpiler import CouplingMap, PassManagerConfig, Target
 
-# Qiskit's own default, for the callers that do not say.
+# Qiskit's own default level, for the callers that do not say.
 _DEFAULT_LEVEL = 2
 
 
@@ -110,7 +110,7 @@ class InitStage(PassManagerStagePlugin):
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
         """Return the stage."""
-        from ._stage._assembly import init_stage
+        from ._stage._init_stage import init_stage
 
         level = _DEFAULT_LEVEL if optimization_level is None else optimization_level
         return init_stage(pass_manager_config, level)

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import numba
@@ -13,9 +14,10 @@ import numpy as np
 import pytest
 
 import qiskit_contextuality
-from qiskit_contextuality import Geometry, geometries
+from qiskit_contextuality import Geometry, _jit_notice, geometries
+from qiskit_contextuality._jit import Kernel
+from qiskit_contextuality._jit_notice import one_compilation_notice
 from qiskit_contextuality.classical import _kernels, _workers, solve_degree
-from qiskit_contextuality.classical._compilation import Kernel
 from tests.geometry.oracles import random_geometry
 
 
@@ -38,7 +40,7 @@ def test_the_time_limit_waits_for_a_slow_compiler(monkeypatch, name, geometry):
         def monotonic(self):
             return time.monotonic() + self.lost
 
-    def compile_for_an_hour():
+    def compile_for_an_hour(signature):
         clock.lost += 3600
         return compiled
 
@@ -66,6 +68,17 @@ def test_compiling_is_announced_and_a_damaged_cache_is_passed_over(tmp_path, mon
     for path in tmp_path.rglob("*.nb?"):
         path.write_bytes(path.read_bytes()[:20])
     assert "NUMBA_CACHE_DIR" in messages()[0]
+
+
+def test_kernels_that_compile_together_give_one_notice_and_cached_ones_none(tmp_path, monkeypatch):
+    notices = []
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(_jit_notice, "activity", lambda text: nullcontext(notices.append(text)))
+    for _ in range(2):
+        with one_compilation_notice():
+            assert (Kernel(double)(21), Kernel(double)(0.25)) == (42, 0.5)
+        assert len(notices) == 1
+    assert "first use only" in notices[0]
 
 
 @pytest.mark.slow

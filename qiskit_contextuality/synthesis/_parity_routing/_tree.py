@@ -32,8 +32,9 @@ class Tree:
         return [start, *self.route(step, end)]
 
     def gather(self, mask: int, root: int, held: int = -1) -> Network:
-        """Return CX gates that leave the parity of a set on ``root``, and spoil the wires between.
+        """Return CX gates that leave the parity of a set on ``root``, and change the wires between.
 
+        On the line 0 - 1 - 2, the set {0, 2} is gathered on 0 by ``cx(1, 2) cx(2, 1) cx(1, 0)``.
         The gates skip any wires outside ``held``.
         """
 

@@ -1,20 +1,21 @@
 """A circuit in the making, on the wires of a region, and the wire that each qubit is on."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from qiskit.circuit import Operation, QuantumCircuit, QuantumRegister, Qubit
-from qiskit.circuit.library import CXGate, GlobalPhaseGate
+from qiskit.circuit import QuantumCircuit, QuantumRegister, Qubit
+from qiskit.circuit.library import CXGate, RZGate, RZZGate
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PassManagerState, PropertySet, WorkflowStatus
 from qiskit.transpiler import PassManager
 from qiskit.transpiler.passes import SabreSwap
 
 from ..._gf2 import mask_of
-from ...synthesis._internal import Clock, Graph
-from .._passes._steps import Step, steps_on
+from ...synthesis._internal import Graph, NetworkGate
+from .._passes._steps import Step, global_phase_step, is_global_phase, steps_on
 
+# The trials of Qiskit's router. Chosen by hand.
 _ROUTING_TRIALS = 8
+_CX = CXGate()
 
 
 class RoutedCircuit:
@@ -36,11 +37,16 @@ class RoutedCircuit:
         unroller: PassManager | None,
         seed: int,
     ) -> None:
-        self.graph, self.start, self._dag, self._unroller = graph, list(start), dag, unroller
-        self._now, self._names = list(start), {qubit: qubit for qubit in start}
-        self._waiting: list[Step] = []
-        self._steps: list[Step] = []
+        self.graph = graph
+        self.start = list(start)
+        self._dag = dag
+        self._unroller = unroller
         self._seed = seed
+        self._now = list(start)
+        self._wire_of = {qubit: wire for wire, qubit in enumerate(start)}
+        self._steps: list[Step] = []
+        # The steps, on qubits and not yet on wires, that Qiskit's router will take in one go.
+        self._waiting: list[Step] = []
 
     @property
     def steps(self) -> list[Step]:
@@ -56,33 +62,40 @@ class RoutedCircuit:
 
     def wires(self, qubits: Iterable[Qubit]) -> list[int]:
         """Return the wire that each of some qubits is on."""
-        wire = {qubit: index for index, qubit in enumerate(self.now)}
-        return [wire[qubit] for qubit in qubits]
+        self._route_waiting()
+        return [self._wire_of[qubit] for qubit in qubits]
 
     def mask(self, qubits: Iterable[Qubit]) -> int:
         """Return the set of wires that some qubits are on."""
         return mask_of(self.wires(qubits))
 
     @property
-    def is_unbound(self) -> bool:
+    def is_unplaced(self) -> bool:
         """Whether the qubits may still start anywhere, since no two of them have met."""
         return self.now == self.start and not any(step.joins_qubits for step in self.steps)
 
-    def rename(self, places: dict[Qubit, int], *, from_the_start: bool = False) -> None:
+    def relabel(self, places: dict[Qubit, int], *, from_the_start: bool = False) -> None:
         """Say that some qubits are on other wires, and those that were there on theirs."""
         now = self.now
         for qubit, wire in places.items():
-            now[now.index(qubit)], now[wire] = now[wire], qubit
-        self.start = list(now) if from_the_start else self.start
-        self._names = dict(zip(now, self.start, strict=True))
+            other = now[wire]
+            vacated = self._wire_of[qubit]
+            now[vacated] = other
+            now[wire] = qubit
+            self._wire_of[other] = vacated
+            self._wire_of[qubit] = wire
+        if from_the_start:
+            self.start = list(now)
 
     def move(self, places: dict[Qubit, int], clean: Sequence[Qubit] = ()) -> None:
         """Swap some qubits to other wires. It takes fewer gates to move those that are at 0."""
         for a, b in self.graph.swaps(dict(zip(self.wires(places), places.values(), strict=True))):
-            full, empty = (b, a) if self._now[a] in clean else (a, b)
-            gates = [(empty, full), (full, empty), (empty, full)][self._now[empty] in clean :]
-            self._steps += [Step(CXGate(), (self.start[c], self.start[t])) for c, t in gates]
-            self.rename({self._now[a]: b})
+            first, second = (b, a) if self._now[a] in clean else (a, b)
+            gates = [(first, second), (second, first)]
+            if self._now[second] not in clean:
+                gates.insert(0, (second, first))
+            self._steps += [Step(_CX, (self.start[c], self.start[t])) for c, t in gates]
+            self.relabel({self._now[a]: b})
 
     def send_back(self, ancillas: list[Qubit]) -> None:
         """Move some qubits at 0 to the wires on which they began, in any order."""
@@ -92,47 +105,56 @@ class RoutedCircuit:
             empty = (wire for wire in homes if wire not in places.values())
             self.move(places | dict(zip(away, empty, strict=True)), ancillas)
 
-    def extend(self, circuit: QuantumCircuit, wires: Iterable[int]) -> None:
+    def add_circuit(self, circuit: QuantumCircuit, wires: Iterable[int]) -> None:
         """Append a circuit whose gates already lie on the couplings."""
         self.steps.extend(steps_on(circuit, [self.start[wire] for wire in wires]))
 
+    def add_network(self, gates: Iterable[NetworkGate], wires: Sequence[int]) -> None:
+        """Append the gates of a parity network, whose wire i is ``wires[i]``."""
+        steps = self.steps
+        names = [self.start[wire] for wire in wires]
+        for name, local_wires, angle in gates:
+            operation = _CX if name == "cx" else (RZGate if name == "rz" else RZZGate)(angle)
+            steps.append(Step(operation, tuple([names[wire] for wire in local_wires])))
+
     def route(self, step: Step) -> None:
         """Append any step. Qiskit's router takes those that follow each other in one go."""
-        if isinstance(step.operation, GlobalPhaseGate):
+        if is_global_phase(step):
             self._steps.append(step)
-        elif (
-            (self._waiting or step.joins_qubits)
-            and all(qubit in self._names for qubit in step.qubits)
-            and self._unroller is not None
-        ):
+            return
+        is_in_region = all(qubit in self._wire_of for qubit in step.qubits)
+        if (self._waiting or step.joins_qubits) and is_in_region and self._unroller is not None:
             self._waiting.append(step)
-        else:
-            self._route_waiting()
-            self._steps.append(
-                step._replace(qubits=tuple(self._names.get(q, q) for q in step.qubits))
-            )
+            return
+        self._route_waiting()
+        wire_of = self._wire_of
+        names = [self.start[wire_of[qubit]] if qubit in wire_of else qubit for qubit in step.qubits]
+        self._steps.append(Step(step.operation, tuple(names), step.clbits))
 
     def _route_waiting(self) -> None:
         if not self._waiting:
             return
-        waiting, self._waiting = self._waiting, []
+        waiting = self._waiting
+        self._waiting = []
         dag, register = self._empty_dag()
-        wire = dict(zip(self._now, register, strict=True))
+        physical = dict(zip(self._now, register, strict=True))
         for operation, qubits, clbits in waiting:
-            dag.apply_operation_back(operation, [wire[q] for q in qubits], clbits, check=False)
+            dag.apply_operation_back(operation, [physical[q] for q in qubits], clbits, check=False)
         if self._unroller is not None and any(len(step.qubits) > 2 for step in waiting):
             dag, _ = self._unroller.to_flow_controller().execute(dag, fresh_state())
         router = SabreSwap(self.graph.coupling_map, "decay", self._seed, trials=_ROUTING_TRIALS)
         routed = router.run(dag)
         name = dict(zip(routed.qubits, self.start, strict=True))
-        self._steps.append(Step(GlobalPhaseGate(routed.global_phase), ()))
+        if routed.global_phase != 0:
+            self._steps.append(global_phase_step(routed.global_phase))
         for node in routed.topological_op_nodes():
-            self._steps.append(Step(node.op, tuple(name[q] for q in node.qargs), node.cargs))
+            self._steps.append(Step(node.op, tuple([name[q] for q in node.qargs]), node.cargs))
         ends = router.property_set["final_layout"]
-        self.rename({qubit: ends[each] for qubit, each in wire.items()})
+        self.relabel({qubit: ends[each] for qubit, each in physical.items()})
 
     def _empty_dag(self) -> tuple[DAGCircuit, QuantumRegister]:
-        dag, register = DAGCircuit(), QuantumRegister(self.graph.size, "q")
+        dag = DAGCircuit()
+        register = QuantumRegister(self.graph.size, "q")
         dag.add_qreg(register)
         dag.add_clbits(self._dag.clbits)
         for bits in self._dag.cregs.values():
@@ -142,32 +164,6 @@ class RoutedCircuit:
         for stretch in self._dag.iter_stretches():
             dag.add_declared_stretch(stretch)
         return dag, register
-
-    def pulses(self) -> tuple[Counter[tuple[Qubit, ...]], float]:
-        """Estimate the device's gates on each wire and pair, and their time in CZ gates."""
-        counts, clock, last = Counter[tuple[Qubit, ...]](), Clock(), dict[Qubit, Step]()
-        for step in self.steps:
-            name, qubits = step.operation.name, step.qubits
-            if len(qubits) == 1:
-                clock.add(name, qubits)
-            elif step.joins_qubits:
-                price, before = _price(step.operation), last.get(qubits[0])
-                if before and before is last.get(qubits[1]):
-                    # A SWAP shares gates with one on the same pair.
-                    price -= 2 * ("swap" in (name, before.operation.name))
-                for qubit, pulses in zip(qubits, clock.add(name, qubits, price), strict=False):
-                    counts[qubit,] += pulses
-                    last[qubit] = step
-                counts[qubits] += price
-        return +counts, clock.after()
-
-
-def _price(operation: Operation) -> int:
-    if blocks := getattr(operation, "blocks", ()):
-        steps = (Step(each.operation, each.qubits) for block in blocks for each in block)
-        return sum(_price(step.operation) for step in steps if step.joins_qubits)
-    known = {"cx": 1, "cz": 1, "ecr": 1, "swap": 3, "rccx": 3}
-    return known.get(operation.name, 2 * (operation.num_qubits - 1) ** 2)
 
 
 def fresh_state() -> PassManagerState:

@@ -1,1 +1,1 @@
-"""The passes over circuits that hold our gates."""
+"""Rewriting that needs no device: our public passes, and the reading of diagonal blocks."""

@@ -12,7 +12,7 @@ from ._known_states import KnownStates
 from ._rewriting import RewritingPass, inline
 from ._steps import Step
 
-# A ripple with fewer ancillas than this is so narrow that a table costs less.
+# A ripple with fewer ancillas than this is so narrow that a table costs less. By hand.
 _FEWEST_ANCILLAS = 3
 
 
@@ -50,7 +50,9 @@ def _with_constant(step: Step, known: KnownStates) -> list[Step]:
     if not isinstance(step.operation, LessEqualGate):
         return [step]
     [size] = settings_of(step.operation)
-    x, y, flag = step.qubits[:size], step.qubits[size:-1], step.qubits[-1]
+    x = step.qubits[:size]
+    y = step.qubits[size:-1]
+    flag = step.qubits[-1]
     if (value := known.integer(y)) is not None:
         return [Step(LessEqualConstantGate(size, value), (*x, flag))]
     if (value := known.integer(x)) is not None:
@@ -78,7 +80,8 @@ def _on_known_qubits(
 
 
 def _as_phase(step: Step) -> list[Step]:
-    gate, operands = step.operation, step.qubits[:-1]
+    gate = step.operation
+    operands = step.qubits[:-1]
     if isinstance(gate, ContextParityGate):
         size, sign = settings_of(gate)
         return [Step(ContextPhaseGate(size, sign, pi), operands)]

@@ -1,7 +1,8 @@
 """The pass that gathers context phases."""
 
 from ...library._internal import is_diagonal
-from ._diagonal import as_phase, in_groups
+from ._blocks import in_layers
+from ._diagonal_gates import as_block
 from ._known_states import KnownStates
 from ._rewriting import RewritingPass
 from ._steps import Step
@@ -20,6 +21,6 @@ class MergeBetaPhases(RewritingPass):
 
     def _rewrite(self, steps: list[Step], known: KnownStates) -> list[Step]:
         rewritten = []
-        for others, group in in_groups(steps, is_diagonal):
-            rewritten += others + (group if len(group) < 2 else [as_phase(group)])
+        for others, group in in_layers(steps, is_diagonal):
+            rewritten += others + (group if len(group) < 2 else [as_block(group)])
         return rewritten

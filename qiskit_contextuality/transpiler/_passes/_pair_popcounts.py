@@ -1,6 +1,6 @@
 """The pass that cheapens a count which is computed, read and undone."""
 
-from qiskit.circuit import Qubit
+from qiskit.circuit import QuantumCircuit, Qubit
 
 from ...library import PopcountGate
 from ...library._internal import settings_of
@@ -33,17 +33,8 @@ class PairPopcountAdders(RewritingPass):
                 known |= dict.fromkeys(cleared, "0")
             elif (end := _partner(steps, index, known)) is not None:
                 size = settings_of(step.operation)[0]
-                touched = {qubit for each in steps[index + 1 : end] for qubit in each.qubits}
-                busy = touched.union(step.qubits)
-                resting = [qubit for qubit in known if known[qubit] == "0" and qubit not in busy]
+                circuit, qubits = _cheap_count(step, steps[index + 1 : end], known)
                 # While a pair is open, its bits hold garbage whatever they were known to be.
-                room = (
-                    0
-                    if touched.intersection(step.qubits[:size])
-                    else len(step.qubits) + len(resting)
-                )
-                circuit = popcount_to_undo(size, room)
-                qubits = [*step.qubits, *resting][: circuit.num_qubits]
                 rewritten.append(inline(circuit, qubits))
                 closings[end] = inline(circuit.inverse(), qubits), qubits[size:]
                 for qubit in qubits:
@@ -52,6 +43,19 @@ class PairPopcountAdders(RewritingPass):
                 known.apply(step.operation, step.qubits)
                 rewritten.append(step)
         return rewritten
+
+
+def _cheap_count(
+    count: Step, between: list[Step], known: KnownStates
+) -> tuple[QuantumCircuit, list[Qubit]]:
+    """Return a count that will be undone after some steps, and its qubits with any it borrows."""
+    size = settings_of(count.operation)[0]
+    touched = {qubit for step in between for qubit in step.qubits}
+    busy = touched.union(count.qubits)
+    resting = [qubit for qubit in known if known[qubit] == "0" and qubit not in busy]
+    may_leave_garbage = touched.isdisjoint(count.qubits[:size])
+    circuit = popcount_to_undo(size, len(count.qubits) + len(resting) if may_leave_garbage else 0)
+    return circuit, [*count.qubits, *resting][: circuit.num_qubits]
 
 
 def _partner(steps: list[Step], start: int, known: KnownStates) -> int | None:

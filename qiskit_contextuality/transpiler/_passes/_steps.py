@@ -1,15 +1,16 @@
 """A circuit as a list of steps, and the gates that stand in it only while it is rewritten."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
-from qiskit.circuit import Barrier, Clbit, Gate, Instruction, Operation, QuantumCircuit, Qubit
-from qiskit.circuit.library import GlobalPhaseGate, PauliEvolutionGate
-from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.circuit import Clbit, Gate, Operation, QuantumCircuit, Qubit
+from qiskit.circuit.library import GlobalPhaseGate
+from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
 from ...library._internal import ControlledLibraryGate, LibraryGate
-from ...synthesis._internal import PhasePolynomial, summed
+from ...synthesis._internal import Angle, AngleSum, PhasePolynomial, Timeline, entanglers_of
 
 
 class Step(NamedTuple):
@@ -22,7 +23,7 @@ class Step(NamedTuple):
     @property
     def joins_qubits(self) -> bool:
         """Whether the step needs its qubits to be coupled."""
-        return len(self.qubits) > 1 and not isinstance(self.operation, Barrier)
+        return len(self.qubits) > 1 and self.operation.name != "barrier"
 
 
 class Inlined(Gate):
@@ -33,22 +34,60 @@ class Inlined(Gate):
         self.definition = circuit
 
 
-class Phase(Gate):
-    """A phase polynomial, and the steps in which it was written."""
+class PhaseBlock(Gate):
+    """A diagonal block: a phase polynomial, and the steps in which it was written, if known.
 
-    def __init__(self, num_qubits: int, polynomial: PhasePolynomial, written: list[Step]) -> None:
-        super().__init__("phase", num_qubits, [])
-        self.polynomial, self.written = polynomial, written
-        #: The parities that take two-qubit gates.
-        self.parities = [parity for parity in polynomial.terms if parity & parity - 1]
+    Attributes:
+        parities: Those of the polynomial's parities that take two-qubit gates.
+    """
+
+    def __init__(
+        self, num_qubits: int, polynomial: PhasePolynomial, written: list[Step] | None = None
+    ) -> None:
+        super().__init__("phase_block", num_qubits, [])
+        self.polynomial = polynomial
+        self.written = written
+        self.parities = [parity for parity in polynomial.terms if parity.bit_count() > 1]
 
     def _define(self) -> None:
         self.definition = self.polynomial.circuit(self.num_qubits)
 
 
+class PendingPhase(Gate):
+    """A part of the global phase, whose terms are added up only when the circuit is finished."""
+
+    def __init__(self, angle: Angle | AngleSum) -> None:
+        super().__init__("pending_phase", 0, [])
+        self.angle = angle
+
+    def inverse(self, annotated: bool = False) -> "PendingPhase":
+        """Return the opposite phase."""
+        opposite = AngleSum()
+        opposite.add(self.angle, -1)
+        return PendingPhase(opposite)
+
+
+def global_phase_step(angle: Angle | AngleSum) -> Step:
+    """Return the step that adds to the global phase."""
+    return Step(PendingPhase(angle), ())
+
+
+def is_global_phase(step: Step) -> bool:
+    """Say whether a step only adds to the global phase."""
+    return not step.qubits and isinstance(step.operation, PendingPhase | GlobalPhaseGate)
+
+
 def is_ours(operation: Operation) -> bool:
     """Say whether an operation is a gate of our library, and not just named like one."""
     return isinstance(operation, LibraryGate | ControlledLibraryGate)
+
+
+def any_ours(steps: Iterable[Step]) -> bool:
+    """Say whether any step is a gate of ours, or holds one in its control flow."""
+    return any(
+        is_ours(step.operation) or any(map(any_ours, getattr(step.operation, "blocks", ())))
+        for step in steps
+    )
 
 
 def steps_of(dag: DAGCircuit) -> list[Step]:
@@ -58,62 +97,72 @@ def steps_of(dag: DAGCircuit) -> list[Step]:
     return [Step(node.op, node.qargs, node.cargs) for node in nodes]
 
 
-def steps_on(circuit: QuantumCircuit, *operands: Sequence) -> Iterator[Step]:
+def steps_on(circuit: QuantumCircuit, qubits: Sequence, clbits: Sequence = ()) -> Iterator[Step]:
     """Yield the steps of a circuit on the first of some qubits, and on some classical bits."""
-    bits = dict(zip(circuit.qubits, operands[0], strict=False))
-    bits |= dict(zip(circuit.clbits, operands[-1], strict=False))
+    bits = dict(zip(circuit.qubits, qubits, strict=False))
+    bits |= dict(zip(circuit.clbits, clbits, strict=False))
     place = bits.__getitem__
     if circuit.global_phase != 0:
-        yield Step(GlobalPhaseGate(circuit.global_phase), ())
+        yield global_phase_step(circuit.global_phase)
     for each in circuit.data:
         yield Step(each.operation, tuple(map(place, each.qubits)), tuple(map(place, each.clbits)))
 
 
-def unwrapped(steps: Iterable[Step], is_kept: Callable[[str], bool]) -> Iterator[Step]:
-    """Open what ``to_gate`` and ``to_instruction`` have wrapped, and mixers on many qubits."""
+def as_written(step: Step) -> Iterator[Step]:
+    """Yield the plain gates of a diagonal block, or else the step itself."""
+    block = step.operation
+    if not isinstance(block, PhaseBlock):
+        yield step
+    elif block.written is None:
+        yield from steps_on(block.definition, step.qubits)
+    else:
+        for member in block.written:
+            yield from as_written(member)
+
+
+def timeline_of(steps: Iterable[Step], *, has_rzz: bool) -> Timeline:
+    """Estimate the pulses, the entanglers and the time of some steps."""
+    timeline = Timeline(has_rzz=has_rzz)
     for step in steps:
-        gate = step.operation
-        if blocks := getattr(gate, "blocks", ()):
-            dags = (circuit_to_dag(block) for block in blocks)
-            opened = (as_dag(unwrapped(steps_of(dag), is_kept), dag) for dag in dags)
-            yield step._replace(operation=gate.replace_blocks(map(dag_to_circuit, opened)))
-        elif _is_wrapper(gate) and not is_kept(gate.name) and gate.definition is not None:
-            yield from unwrapped(steps_on(gate.definition, step.qubits, step.clbits), is_kept)
-        else:
-            yield step
+        if len(step.qubits) == 1:
+            timeline.add(step.operation.name, step.qubits)
+        elif step.joins_qubits:
+            timeline.add(step.operation.name, step.qubits, _entanglers_inside(step.operation))
+    return timeline
 
 
-def _is_wrapper(gate: Operation) -> bool:
-    if isinstance(gate, PauliEvolutionGate):
-        terms = evolved_terms(gate)
-        return all(len(term[0]) < 2 for term in terms) and any(t[0].strip("Z") for t in terms)
-    return type(gate) in (Gate, Instruction)
-
-
-def evolved_terms(gate: PauliEvolutionGate) -> list[tuple[str, list[int], complex]]:
-    """List the letters, the qubits and the coefficient of each term of an evolution."""
-    operators = gate.operator if isinstance(gate.operator, list) else [gate.operator]
-    return [term for operator in operators for term in operator.to_sparse_list()]
+def _entanglers_inside(operation: Operation) -> int | None:
+    """Count the entanglers in the blocks of control flow. Other operations have none."""
+    if not hasattr(operation, "blocks"):
+        return None
+    count = 0
+    for instruction in chain(*operation.blocks):
+        step = Step(instruction.operation, instruction.qubits)
+        if step.joins_qubits:
+            inside = _entanglers_inside(step.operation)
+            count += entanglers_of(instruction.name, len(step.qubits)) if inside is None else inside
+    return count
 
 
 def as_dag(steps: Iterable[Step], like: DAGCircuit, empty: DAGCircuit | None = None) -> DAGCircuit:
     """Return the steps as a circuit with another's parameters, and by default its bits too."""
     dag = like.copy_empty_like() if empty is None else empty
-    phases = [dag.global_phase]
+    phase = AngleSum(dag.global_phase)
 
     def append(steps: Iterable[Step]) -> None:
         for step in steps:
-            if isinstance(step.operation, Inlined | Phase):
-                append(steps_on(step.operation.definition, step.qubits))
-            elif isinstance(step.operation, GlobalPhaseGate):
-                phases.append(step.operation.params[0])
+            gate = step.operation
+            if type(gate) in (Inlined, PhaseBlock):
+                append(steps_on(gate.definition, step.qubits))
+            elif is_global_phase(step):
+                phase.add(gate.angle if isinstance(gate, PendingPhase) else gate.params[0])
             else:
                 dag.apply_operation_back(*step, check=False)
 
     append(steps)
-    dag.global_phase = summed(phases)
+    dag.global_phase = phase.value()
     # An angle that has cancelled stays in the circuit, so that binding it still works.
-    before, after = (dag_to_circuit(each, copy_operations=False).parameters for each in (like, dag))
-    for parameter in set(before).difference(after):
-        dag.global_phase += 0 * parameter
+    if before := set(dag_to_circuit(like, copy_operations=False).parameters):
+        for parameter in before.difference(dag_to_circuit(dag, copy_operations=False).parameters):
+            dag.global_phase += 0 * parameter
     return dag

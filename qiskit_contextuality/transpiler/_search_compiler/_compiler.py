@@ -22,9 +22,9 @@ from ...library._internal import whole_number
 from ...schedules import Schedule
 from ...schedules._internal import MAX_SEARCH_CONTEXTS
 from .._block_compiler._compile import compile_circuit
-from .._block_compiler._terms import Freedoms, Options
-from .._passes._diagonal import gathered
-from .._passes._steps import Phase, is_ours, steps_of, steps_on
+from .._block_compiler._interface import Freedoms, Options
+from .._passes._blocks import gather_blocks, is_block
+from .._passes._steps import is_global_phase, is_ours, steps_of, steps_on
 from .._target._backends import checked_backend, is_ideal_simulator, is_simulator, simulable_qubits
 from .._target._device import device_for
 from .._target._fidelity import Usage
@@ -155,7 +155,8 @@ class Compiler:
         check_size(self.geometry)
 
     def _max_width(self, method: Method) -> int:
-        needed, simulable = method.width(self.geometry), simulable_qubits(self._backend)
+        needed = method.width(self.geometry)
+        simulable = simulable_qubits(self._backend)
         simulated = self._backend is None or is_simulator(self._backend)
         if self._max_qubits is not None or not simulated or needed > simulable:
             return self.room
@@ -225,14 +226,16 @@ class Compiler:
         if not self._takes_wide_gates or "diagonal" not in self.device.target or self._is_foreign:
             return None
         unitary = QuantumCircuit(circuit.qubits)
-        for step in gathered(steps_on(circuit, circuit.qubits, circuit.clbits), lambda _: False):
+        for step in gather_blocks(
+            steps_on(circuit, circuit.qubits, circuit.clbits), lambda _: False
+        ):
             gate = step.operation
-            if isinstance(gate, Phase) and all(p.bit_count() <= TABLE_WIDTH for p in gate.parities):
+            if is_block(step) and all(p.bit_count() <= TABLE_WIDTH for p in gate.parities):
                 for table in tables(step):
                     unitary.append(*table)
             elif step.joins_qubits:
                 return None
-            elif not step.clbits:
+            elif not step.clbits and not is_global_phase(step):
                 unitary.compose(
                     gate.definition if is_ours(gate) else gate, step.qubits, inplace=True
                 )
@@ -247,7 +250,9 @@ class Compiler:
         self, circuit: QuantumCircuit, max_width: int, depth_price: float
     ) -> tuple[Binder, list[int]]:
         """Return what binds the circuit, and the written bits that each measured one flips."""
-        device, dag, config = self.device, circuit_to_dag(circuit), self._options.get("hls_config")
+        device = self.device
+        dag = circuit_to_dag(circuit)
+        config = self._options.get("hls_config")
         freedoms = Freedoms(True, 0 if self._takes_wide_gates else max_width, may_mix_bits=True)
         options = Options(
             self._level,
@@ -258,7 +263,8 @@ class Compiler:
         )
         compiled = compile_circuit(dag, steps_of(dag), device, freedoms, options)
         assert compiled is not None, "check() has made sure that there is room"
-        routed, index = dag_to_circuit(compiled.dag), circuit.clbits.index
+        routed = dag_to_circuit(compiled.dag)
+        index = circuit.clbits.index
         bits = [mask_of(map(index, compiled.flips.get(bit, [bit]))) for bit in circuit.clbits]
         # A qubit that meets no other goes where it is read best.
         free = sorted(set(device.qubits) - set(compiled.places.values()), reverse=True)
@@ -282,7 +288,8 @@ class Compiler:
 
     def _for_simulator(self, routed: QuantumCircuit, places: list[int]) -> SimulatedProgram:
         # A layout would pad the circuit to the simulator's full width.
-        placed, measured = QuantumCircuit(max(places) + 1), {}
+        placed = QuantumCircuit(max(places) + 1)
+        measured = {}
         for gate, qubits, clbits in steps_on(routed, places, range(routed.num_clbits)):
             if clbits:
                 measured[clbits[0]] = qubits[0]

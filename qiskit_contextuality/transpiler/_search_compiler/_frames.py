@@ -63,7 +63,9 @@ class NativeProgram(NamedTuple):
             return [0] * count if rng is None else rng.integers(2, size=count).tolist()
 
         # Z does nothing to |0⟩, so the frame is random from the start.
-        x, z, turns = [0] * self.num_qubits, coins(self.num_qubits), []
+        x = [0] * self.num_qubits
+        z = coins(self.num_qubits)
+        turns = []
         for gate, coin in zip(self.gates, coins(len(self.gates)), strict=True):
             first = gate.qubits[0]
             if gate.name == "rz":

@@ -19,12 +19,10 @@ from ._frames import NativeGate, NativeProgram, pauli_action
 
 Matrix = NDArray[np.complex128]
 
-_I, _H, _X, _Z = (
-    np.eye(2, dtype=complex),
-    HGate().to_matrix(),
-    XGate().to_matrix(),
-    ZGate().to_matrix(),
-)
+_I = np.eye(2, dtype=complex)
+_H = HGate().to_matrix()
+_X = XGate().to_matrix()
+_Z = ZGate().to_matrix()
 _SX_INVERSE = SXGate().to_matrix().conj().T
 _TOLERANCE = 1e-7
 # The gates before and after an entangler that make it a CZ. They are Clifford gates, so that the
@@ -44,7 +42,8 @@ def lower(routed: QuantumCircuit, qubits: Sequence[int], device: Device) -> Nati
     place = dict(zip(routed.qubits, qubits, strict=True))
     measured = {}
     for instruction in routed.data:
-        name, operands = instruction.name, [place[qubit] for qubit in instruction.qubits]
+        name = instruction.name
+        operands = [place[qubit] for qubit in instruction.qubits]
         if name == "measure":
             measured[routed.find_bit(instruction.clbits[0]).index] = operands[0]
         elif name == "cz":
@@ -117,7 +116,8 @@ class _Lowering:
     def _settle(self, qubit: int, *, final: bool = False) -> bool:
         """Emit gates until only a Z rotation and perhaps an X are owed. Say if there is an X."""
         owed = self._owed[qubit]
-        keep, flip = abs(owed[0, 0]), abs(owed[1, 0])
+        keep = abs(owed[0, 0])
+        flip = abs(owed[1, 0])
         trivial = min(keep, flip) < _TOLERANCE
         if trivial and not final:
             return bool(flip > keep)

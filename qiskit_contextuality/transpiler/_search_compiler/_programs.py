@@ -55,7 +55,8 @@ class SimulatedProgram(NamedTuple):
         self, angles: Sequence[float], rng: np.random.Generator | None
     ) -> tuple[QuantumCircuit, int]:
         """Return the circuit for these angles, and the bits that it flips at random at its end."""
-        circuit, size = _bound(self.circuit, angles), len(self.measured)
+        circuit = _bound(self.circuit, angles)
+        size = len(self.measured)
         for place, each in enumerate(circuit.data if "table" in circuit.count_ops() else ()):
             if each.name == "table":
                 circuit.data[place] = each.replace(operation=each.operation.diagonal())
@@ -81,13 +82,14 @@ class _Table(Gate):
 
 def tables(phase: Step) -> Iterator[Step]:
     """Cut a phase, none of whose parities is wider than a table, into few tables."""
-    left = phase.operation.polynomial.terms
+    left = dict(phase.operation.polynomial.terms)
     while left:
         covered = 0
         for _ in range(TABLE_WIDTH):
             wider = (covered | parity for parity in left if parity & ~covered)
             grown = min(wider, key=int.bit_count, default=covered)
             covered = grown if grown.bit_count() <= TABLE_WIDTH else covered
-        wires, inside = list(bits_of(covered)), [each for each in left if not each & ~covered]
+        wires = list(bits_of(covered))
+        inside = [each for each in left if not each & ~covered]
         terms = {mask_of(map(wires.index, bits_of(each))): left.pop(each) for each in inside}
         yield Step(_Table(len(wires), terms), tuple(phase.qubits[wire] for wire in wires))

@@ -1,1 +1,1 @@
-"""The init stage: what Qiskit calls, to have a circuit built by the compiler."""
+"""The init stage: what Qiskit calls, to have a circuit built by the block compiler."""

@@ -9,6 +9,7 @@ from qiskit.transpiler import Target
 
 # Matched by name, so that asking imports neither Aer nor the IBM runtime.
 _SIMULATORS = {"AerBackend", "BasicSimulator", "FakeBackendV2", "GenericBackendV2"}
+# The bytes of a computer that does not say how many it has. Chosen by hand.
 _ASSUMED_MEMORY = 16 << 30
 
 

@@ -5,7 +5,7 @@ A loss is minus the logarithm of a process fidelity, so losses add up along a ci
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from itertools import combinations
 from typing import TypeGuard
 
@@ -19,20 +19,20 @@ from ..._gf2 import bits_of
 from ...synthesis._internal import Graph
 
 ENTANGLERS = ("cz", "ecr", "cx")
-# Calibration data marks a dead coupling with an error rate of 1.
+# Calibration data marks a dead coupling with an error rate of 1. Anything from here on is dead.
 _DEAD = 0.5
-# Assumed of gates on one and on two qubits, if a calibration has no error for any of their kind.
-_POOR_ERRORS = (2e-3, 2e-2)
-# A simulator may claim thousands of qubits, whose pairs are too many to list.
+# The error of a one-qubit gate, if a calibration has none for any of its kind. Chosen by hand.
+_POOR_ONE_QUBIT_ERROR = 2e-3
+# The same for a two-qubit gate.
+_POOR_TWO_QUBIT_ERROR = 2e-2
+# No operation is taken to fail for certain, so that losses stay finite.
+_LARGEST_ERROR = 0.99
+# A simulator may claim thousands of qubits, whose pairs are too many to list. Chosen by hand.
 _MOST_UNCOUPLED = 128
-# The one-qubit gates that come with an entangler, as measured on networks for heavy-hex devices.
-_ONE_QUBIT_GATES = 1.7
-# A qubit that waits through a layer costs this share of a gate, and up to so many qubits wait.
-_IDLE_COST, _MOST_WAITING = 0.04, 10
-# The layers that a qubit waits for each of its entanglers, as measured on the same networks.
-_WAITING = 3.5
-# Regions are grown with each of these weights on the errors, against staying compact.
-_CAUTION, _MOST_ROOTS = (0, 0.25, 0.5, 1, 2), 200
+# A qubit that waits through a layer costs this share of a gate. Chosen by hand.
+_IDLE_COST = 0.04
+# Up to so many qubits are taken to wait. Chosen by hand.
+_MOST_WAITING = 10
 
 
 def layer_cost(width: int) -> float:
@@ -51,9 +51,11 @@ class Device:
     def __init__(self, target: Target, qubits: Sequence[int] | None = None) -> None:
         self.target = target
         self.fully_connected = target.build_coupling_map() is None
-        size = (
-            min(target.num_qubits, _MOST_UNCOUPLED) if self.fully_connected else target.num_qubits
-        )
+        self._loss_of: dict[tuple[str, tuple[int, ...]], float] = {}
+        self._duration_of: dict[tuple[str, tuple[int, ...]], float] = {}
+        size = target.num_qubits
+        if self.fully_connected:
+            size = min(size, _MOST_UNCOUPLED)
         self.allowed = list(range(size) if qubits is None else qubits)
         outside = [qubit for qubit in self.allowed if not 0 <= qubit < target.num_qubits]
         if outside:
@@ -73,7 +75,6 @@ class Device:
         self.graph = Graph(
             target.num_qubits, (pair for pair in self.couplings if pair[0] in largest)
         )
-        self.regions, self.losses = cache(self._regions), cache(self._losses)
 
     def _entanglers(self) -> Iterable[tuple[str, tuple[int, int]]]:
         allowed = set(self.allowed)
@@ -119,16 +120,36 @@ class Device:
         # A reset is a measurement and a flip.
         if name.startswith(("measure", "reset")):
             return self._error("measure", qubits)
-        return _POOR_ERRORS[len(qubits) > 1]
+        return _POOR_TWO_QUBIT_ERROR if len(qubits) > 1 else _POOR_ONE_QUBIT_ERROR
 
     def duration(self, name: str, qubits: tuple[int, ...]) -> float:
         """Return an operation's duration in seconds, or 0 if the target gives none of its kind."""
-        return self._property(name, qubits, "duration") or 0.0
+        if (name, qubits) not in self._duration_of:
+            self._duration_of[name, qubits] = self._property(name, qubits, "duration") or 0.0
+        return self._duration_of[name, qubits]
 
     def loss(self, name: str, qubits: tuple[int, ...]) -> float:
         """Return an operation's loss. Gate errors are averages, which understate it."""
-        factor = 1 if name.startswith(("measure", "reset")) else 1 + 0.5 ** len(qubits)
-        return -math.log1p(-min(factor * self._error(name, qubits), 0.99))
+        if (name, qubits) not in self._loss_of:
+            factor = 1 if name.startswith(("measure", "reset")) else 1 + 0.5 ** len(qubits)
+            error = min(factor * self._error(name, qubits), _LARGEST_ERROR)
+            self._loss_of[name, qubits] = -math.log1p(-error)
+        return self._loss_of[name, qubits]
+
+    @cached_property
+    def is_calibrated(self) -> bool:
+        """Whether the target says how often its entanglers err."""
+        return any(self.loss(*gate) > 0 for gate in self.couplings.values())
+
+    @property
+    def has_rzz(self) -> bool:
+        """Whether the target rotates the parity of two qubits in one gate."""
+        return "rzz" in self.target
+
+    @property
+    def limits_rzz_angles(self) -> bool:
+        """Whether its ``rzz`` takes only angles from 0 to π/2. Not all of IBM's targets say so."""
+        return self.has_rzz and (self.is_ibm_like or self.target.gate_has_angle_bounds("rzz"))
 
     @cached_property
     def _shortest_coherence(self) -> dict[str, float]:
@@ -156,7 +177,7 @@ class Device:
         """The seconds that a typical entangler takes."""
         return float(np.median([self.duration(*gate) for gate in self.couplings.values()] or 0))
 
-    def _losses(self, name: str) -> NDArray[np.float64]:
+    def losses(self, name: str) -> NDArray[np.float64]:
         """Return the loss of an operation on each qubit."""
         return np.array([self.loss(name, (qubit,)) for qubit in range(self.target.num_qubits)])
 
@@ -188,39 +209,6 @@ class Device:
             return None
         found = self.graph.embedding(Graph(size, pairs))
         return found if found and set(found) <= set(self.qubits) else None
-
-    def _regions(self, size: int, meetings: int) -> list[list[int]]:
-        """Return connected sets of qubits, those where a circuit should lose the least first.
-
-        The circuit measures every qubit, and brings random pairs together so many times, at about
-        one entangler for each step between them. So a compact region and a good one both help.
-        """
-        if self.fully_connected or size > len(self.qubits):
-            return [self.qubits[:size]] * (size <= len(self.qubits))
-        readout, waiting = self.losses("measure"), self.layer_time * self.idle_losses
-        # A small loss is added so that a device without calibration gets compact regions.
-        beside = _ONE_QUBIT_GATES * self.losses("sx") + 2 * _WAITING * waiting + 1e-6
-        gates = np.minimum(self.coupling_losses, 1) + beside
-        costs = readout * size / max(meetings, 1) + gates * math.sqrt(size)
-        costs /= np.median(gates.min(axis=0)[self.qubits])
-        roots = [[qubit] for qubit in self.qubits[:: len(self.qubits) // _MOST_ROOTS + 1]]
-        grown = (
-            each for weight in _CAUTION for each in self.graph.grown(roots, size, weight * costs)
-        )
-
-        def loss(qubits: list[int]) -> float:
-            graph = self.graph.among(qubits)
-            if not graph.edges:
-                return readout[qubits].sum()
-            # Half of the entanglers are spread evenly, and half follow the shortest paths.
-            traffic = np.array(
-                [*rustworkx.edge_betweenness_centrality(graph.as_rustworkx).values()]
-            )
-            losses = self.coupling_losses[tuple(np.array(qubits)[np.array(graph.edges)].T)]
-            each = (losses @ traffic / traffic.sum() + losses.mean()) / 2 + beside[qubits].mean()
-            return readout[qubits].sum() + meetings * graph.distance.mean() * each
-
-        return sorted({frozenset(region): region for region in grown}.values(), key=loss)
 
 
 def device_for(backend: BackendV2 | None, qubits: Sequence[int] | None) -> Device:

@@ -1,6 +1,6 @@
 from hypothesis import strategies as st
 
-from qiskit_contextuality.synthesis._parity_routing._graph import Graph
+from qiskit_contextuality.synthesis._internal import Graph
 
 
 @st.composite

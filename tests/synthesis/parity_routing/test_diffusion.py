@@ -6,9 +6,7 @@ from qiskit.quantum_info import Statevector
 from qiskit.transpiler import CouplingMap
 
 from qiskit_contextuality.library import DiffusionGate
-from qiskit_contextuality.synthesis._parity_routing._diffusion import plan_diffusion
-from qiskit_contextuality.synthesis._parity_routing._graph import Graph
-from qiskit_contextuality.synthesis._parity_routing._moves import Budget
+from qiskit_contextuality.synthesis._internal import Budget, Graph, plan_diffusion
 from tests.support import angles, scrambled
 from tests.synthesis.parity_routing.graphs import assert_on_edges, graphs, line
 
@@ -34,7 +32,7 @@ def test_one_ancilla_at_the_end_of_a_long_line_is_enough():
     assert circuit.num_nonlocal_gates() <= 30 * 30
 
 
-def test_a_search_that_haste_has_ruined_is_repeated_with_less():
+def test_a_beam_that_fails_for_depth_is_repeated_with_cheaper_layers():
     graph = Graph(115, CouplingMap.from_heavy_hex(7).get_edges())
     graph, points = graph.among(graph.grown([[24]], 34)[0]), (1 << 30) - 1
     plan = plan_diffusion(graph, points, (1 << 34) - 1 - points, Budget(0.05, 2.0))

@@ -8,10 +8,8 @@ from qiskit_contextuality import geometries
 from qiskit_contextuality._gf2 import Span
 from qiskit_contextuality.geometry import reduce_geometry
 from qiskit_contextuality.geometry._internal import system_of
-from qiskit_contextuality.synthesis._parity_routing._graph import Graph
-from qiskit_contextuality.synthesis._parity_routing._moves import Budget
-from qiskit_contextuality.synthesis._parity_routing._oracle import oracle_from_points
-from qiskit_contextuality.synthesis._parity_routing._search import plan_search
+from qiskit_contextuality.synthesis._internal import Budget, Graph, plan_search
+from qiskit_contextuality.synthesis._parity_routing._search_oracle import oracle_from_points
 from tests.support import small_geometries
 from tests.synthesis.parity_routing.graphs import assert_on_edges, line, replay
 from tests.transpiler.circuits import mixed_instance
@@ -50,4 +48,4 @@ def test_an_oracle_from_short_variables_shows_every_parity(geometry, seed):
     parities, graph = list(parities_of(geometry)), line(geometry.rank)
     route = oracle_from_points(graph, parities, Budget(0.001, 0.1, seed))
     assert replay(graph, *route)[0] >= set(parities)
-    assert len(Span(route.forms)) == geometry.rank
+    assert len(Span(route.start)) == geometry.rank

@@ -14,9 +14,9 @@ from qiskit_contextuality import Schedule, geometries, library
 from qiskit_contextuality.geometry import reduce_geometry
 from qiskit_contextuality.transpiler import compile_search
 from qiskit_contextuality.transpiler._block_compiler._compile import compile_circuit
-from qiskit_contextuality.transpiler._block_compiler._terms import Freedoms, Options
+from qiskit_contextuality.transpiler._block_compiler._interface import Freedoms, Options
+from qiskit_contextuality.transpiler._internal import Device
 from qiskit_contextuality.transpiler._passes._steps import steps_of
-from qiskit_contextuality.transpiler._target._device import Device
 from tests.geometry.oracles import random_geometry
 from tests.support import angles, small_geometries
 from tests.synthesis.parity_routing.graphs import graphs

@@ -14,10 +14,9 @@ from qiskit.primitives import StatevectorEstimator
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector
 from qiskit.transpiler import CouplingMap
 
-from qiskit_contextuality.transpiler._passes._diagonal import gathered
-from qiskit_contextuality.transpiler._passes._steps import Phase, as_dag, steps_of
-from qiskit_contextuality.transpiler._stage import _assembly
-from qiskit_contextuality.transpiler._stage._pipeline import Pipeline
+from qiskit_contextuality.transpiler._passes._blocks import find_blocks, is_block
+from qiskit_contextuality.transpiler._passes._steps import as_dag, steps_of
+from qiskit_contextuality.transpiler._stage import _init_stage
 from tests.support import angles
 from tests.transpiler import costs
 from tests.transpiler.stage.test_equivalence import BASIS, DEVICES, assert_same, staged
@@ -27,11 +26,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWa
 
 WIDTH = 5
 SYMBOLS = st.sampled_from([Parameter("a"), 2 * Parameter("b") + 0.1, Parameter("c") / 3])
-
-
-@pytest.fixture
-def always_compile(monkeypatch):
-    monkeypatch.setattr(Pipeline, "gates", lambda _, dag, init, properties: -len(properties))
 
 
 def ladder(size, angle):
@@ -50,7 +44,7 @@ def pieces(angle):
         return st.builds(standard.PauliEvolutionGate, terms.map(SparsePauliOp.from_list), angle)
 
     turned = [standard.RZGate, standard.PhaseGate, standard.RZZGate, standard.CPhaseGate]
-    fixed = ["cz", "z", "s", "tdg", "csdg", "ccz", "cx", "cx", "h", "x", "swap"]
+    fixed = ["cz", "z", "s", "tdg", "csdg", "ccz", "cx", "cx", "h", "x", "swap", "ccx", "ecr"]
     return st.one_of(
         *(st.builds(kind, angle) for kind in [*turned, standard.CRZGate, standard.RXGate]),
         st.builds(standard.MCPhaseGate, angle, st.integers(1, 3)),
@@ -81,8 +75,8 @@ def circuits(draw, angle=angles):
 
 
 def blocks(circuit):
-    steps = gathered(steps_of(circuit_to_dag(circuit)), lambda _: False)
-    return [len(step.operation.parities) for step in steps if isinstance(step.operation, Phase)]
+    steps = find_blocks(steps_of(circuit_to_dag(circuit)), lambda _: False)
+    return [len(step.operation.parities) for step in steps if is_block(step)]
 
 
 @settings(max_examples=30)
@@ -90,7 +84,7 @@ def blocks(circuit):
 def test_gathering_keeps_the_operator_and_its_global_phase(circuit):
     dag = circuit_to_dag(circuit)
     assert Operator(
-        dag_to_circuit(as_dag(gathered(steps_of(dag), lambda _: False), dag))
+        dag_to_circuit(as_dag(find_blocks(steps_of(dag), lambda _: False), dag))
     ) == Operator(circuit)
 
 
@@ -191,7 +185,7 @@ def test_two_layers_of_qaoa(cost, gates, depth, kingston):
 
 
 def test_an_ansatz_without_diagonal_blocks_is_not_even_read(monkeypatch, kingston):
-    monkeypatch.setattr(_assembly, "steps_of", None)
+    monkeypatch.setattr(_init_stage, "steps_of", None)
     circuit = standard.efficient_su2(8, reps=3)
     stock, ours = (
         transpile(circuit, kingston, seed_transpiler=0, init_method=init)

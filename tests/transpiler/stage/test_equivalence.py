@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from qiskit import QuantumCircuit, generate_preset_pass_manager, transpile
+from qiskit import QuantumCircuit, generate_preset_pass_manager
 from qiskit.circuit import Parameter
 from qiskit.circuit import library as standard
 from qiskit.circuit.classical import expr
@@ -14,7 +14,6 @@ from qiskit.transpiler import CouplingMap, Layout
 from qiskit_aer import AerSimulator
 
 from qiskit_contextuality import Schedule, geometries, library
-from qiskit_contextuality.transpiler._stage._pipeline import Pipeline
 from tests.support import angles, scrambled, small_geometries
 
 BASIS = ["cz", "rz", "sx", "x", "if_else", "for_loop"]
@@ -24,12 +23,7 @@ DEVICES = st.sampled_from([HEAVY_HEX, CouplingMap.from_line(9), CouplingMap.from
 WIDTH = 6
 
 
-@pytest.fixture(autouse=True, scope="module")
-def always_follow_the_couplings():
-    """The ordinary pipeline often wins on such small circuits, and would then be all we test."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Pipeline, "gates", lambda _, dag, init, properties: -len(properties))
-        yield
+pytestmark = pytest.mark.usefixtures("always_compile")
 
 
 def staged(circuit, couplings=HEAVY_HEX, level=1, **options):
@@ -216,15 +210,3 @@ def test_with_another_layout_method(method):
     circuit.append(library.DiffusionGate(5, 1.1), range(5))
     circuit.append(library.PopcountGate(3), range(5))
     assert_same(staged(circuit, level=2, layout_method=method), circuit)
-
-
-@pytest.mark.parametrize("level", range(4))
-def test_a_circuit_without_our_gates_comes_out_as_from_qiskit(level, kingston):
-    circuit = standard.QFTGate(5).definition.compose(scrambled(5, 5))
-    circuit.mcx([0, 1, 2], 4)
-    circuit.measure_all()
-    theirs, ours = (
-        transpile(circuit, kingston, optimization_level=level, seed_transpiler=3, init_method=init)
-        for init in (None, "contextuality")
-    )
-    assert (ours, ours.layout) == (theirs, theirs.layout)

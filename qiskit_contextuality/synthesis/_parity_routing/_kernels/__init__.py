@@ -1,4 +1,5 @@
-"""The engine's inner loops. They load numba, so they are imported where they are called.
+"""The inner loops of parity routing. They load numba, so they are imported where they are called.
 
-They stay close to C, since numba takes seconds to compile each array expression.
+Python allocates their memory, as named tuples of arrays and as arrays of records. The loops
+stay close to C, since numba takes seconds to compile each allocation or array expression.
 """
