@@ -9,7 +9,7 @@ from ...synthesis._internal import Budget, SearchPlan
 from .._passes._steps import Step
 
 
-class Strategy(NamedTuple):
+class ArithmeticStrategy(NamedTuple):
     """How to build a counter, a comparator or a threshold oracle from its definition.
 
     Attributes:
@@ -26,11 +26,11 @@ class Strategy(NamedTuple):
 
 STRATEGIES = (
     # Wins for threshold oracles and for narrow counters.
-    Strategy("parity routing, mirrored", gathers_blocks=True, mirrors=True),
+    ArithmeticStrategy("parity routing, mirrored", gathers_blocks=True, mirrors=True),
     # Wins for adder trees and ripple comparators, whose blocks are small.
-    Strategy("Qiskit's router, mirrored", gathers_blocks=False, mirrors=True),
+    ArithmeticStrategy("Qiskit's router, mirrored", gathers_blocks=False, mirrors=True),
     # Wins for wide counters, where the way back is cheaper if the qubits need not return.
-    Strategy("parity routing, one way", gathers_blocks=True, mirrors=False),
+    ArithmeticStrategy("parity routing, one way", gathers_blocks=True, mirrors=False),
 )
 
 
@@ -51,5 +51,5 @@ class Attempt:
     region: list[int]
     start: list[Qubit]
     budget: Budget
-    strategy: Strategy = STRATEGIES[0]
+    strategy: ArithmeticStrategy = STRATEGIES[0]
     search_plan: SearchPlan | None = None

@@ -7,7 +7,7 @@ from qiskit.circuit import Measure, QuantumCircuit, Qubit
 
 from ..._gf2 import mask_of
 from ...library import DiffusionGate
-from ...library._internal import synthesize
+from ...library._internal import ControlledLibraryGate, LibraryGate, synthesize
 from ...synthesis._internal import Ending, plan_diffusion
 from .._passes._blocks import gather_blocks, is_block
 from .._passes._diagonal_gates import is_standard
@@ -93,7 +93,7 @@ class Builder:
             self._add_diffusion(gate, qubits)
         else:
             spare = self._clean_near(qubits) if len(qubits) > 2 else []
-            self._add_definition(synthesize(gate, "default", len(spare)), (*qubits, *spare))
+            self._add_definition(_circuit_of(gate, len(spare)), (*qubits, *spare))
 
     def _add_standard(self, step: Step, ending: Ending) -> None:
         if step.operation.name == "swap" and ending is Ending.PERMUTED:
@@ -172,6 +172,19 @@ class Builder:
 def has_only_blocks(steps: list[Step]) -> bool:
     """Say whether nothing but diagonal blocks joins a circuit's qubits."""
     return all(is_block(step) for step in steps if step.joins_qubits)
+
+
+def _circuit_of(gate: LibraryGate | ControlledLibraryGate, num_clean: int) -> QuantumCircuit:
+    """Return one of our gates by its default method, on its qubits and any of some ancillas."""
+    closed = synthesize(gate, "default", num_clean)
+    if not isinstance(gate, ControlledLibraryGate):
+        return closed
+    # That circuit acts when all controls are 1, whichever state the gate asks for.
+    flips = QuantumCircuit(closed.num_qubits)
+    for control in range(gate.num_ctrl_qubits):
+        if not gate.ctrl_state >> control & 1:
+            flips.x(control)
+    return flips.compose(closed).compose(flips)
 
 
 def _num_mirrored(steps: list[Step]) -> int:

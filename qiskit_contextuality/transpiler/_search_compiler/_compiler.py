@@ -33,11 +33,11 @@ from ._lowering import lower
 from ._programs import TABLE_WIDTH, SimulatedProgram, TranslatedProgram, tables
 from ._template import Template, shared_template
 
-# Each further qubit doubles the time of every noisy shot.
+# Each further qubit doubles the time of every noisy shot. This width was chosen by hand.
 _COMFORTABLE_NOISY_WIDTH = 13
 # The compiler takes these transpile options. With any other, its result goes through Qiskit's.
 _OWN_OPTIONS = {"optimization_level", "seed_transpiler", "scheduling_method"}
-# QPU time is worth the longest search for a short circuit.
+# QPU time is worth the highest effort for a short circuit.
 _DEFAULT_LEVEL = 3
 _LOWERED_FROM = ["cx", "cz", "rz", "sx", "x", "h"]
 
@@ -66,7 +66,7 @@ def compile_search(
         physical_qubits: The only qubits to use.
         max_qubits: The most qubits to use, ancillas included. The default is the whole of a real
             device, and a width that simulates quickly on a simulator or fake backend.
-        seed: The seed of the searches for a layout.
+        seed: The seed of the compiler's heuristics.
 
     Returns:
         The circuit, its costs, and the way from its bits back to assignments.

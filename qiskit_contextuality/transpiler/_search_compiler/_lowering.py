@@ -24,6 +24,7 @@ _H = HGate().to_matrix()
 _X = XGate().to_matrix()
 _Z = ZGate().to_matrix()
 _SX_INVERSE = SXGate().to_matrix().conj().T
+# An angle or a matrix entry below this is what rounding has left of 0.
 _TOLERANCE = 1e-7
 # The gates before and after an entangler that make it a CZ. They are Clifford gates, so that the
 # oracle's and the mixer's rotations stay the only others.

@@ -11,6 +11,7 @@ from .._target._device import device_for
 from .._target._fidelity import Usage
 from ._compiled import active_qubits
 
+# Qiskit's routing is random, so the baseline gets the best of so many seeds. Chosen by hand.
 _SEEDS = 3
 
 

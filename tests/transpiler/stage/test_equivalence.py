@@ -101,6 +101,20 @@ def test_on_any_input_when_the_qubits_need_not_start_at_zero(circuit):
     assert Operator.from_circuit(compiled) == expected
 
 
+@pytest.mark.parametrize("couplings", [None, CouplingMap.from_line(5)], ids=["all pairs", "line"])
+@pytest.mark.parametrize("state", range(4))
+@pytest.mark.parametrize(
+    "gate",
+    [library.LessEqualGate(1), library.ContextPhaseGate(3, -1, 0.7), library.DiffusionGate(3, 0.4)],
+    ids=lambda gate: gate.name,
+)
+def test_a_controlled_gate_acts_on_the_state_that_it_names(gate, state, couplings):
+    circuit = QuantumCircuit(5)
+    circuit.append(gate.control(2, ctrl_state=state), [3, 0, 4, 1, 2])
+    compiled = staged(circuit, couplings, level=0, qubits_initially_zero=False)
+    assert Operator.from_circuit(compiled) == Operator(circuit)
+
+
 @settings(max_examples=12)
 @given(small_geometries(5, 7).filter(lambda geometry: geometry.num_points > 3), DEVICES)
 def test_borrowing_leaves_the_initial_layout_true(geometry, couplings):
