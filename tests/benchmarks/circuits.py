@@ -12,12 +12,9 @@ from qiskit_ibm_runtime.fake_provider import FakeBrisbane, FakeKingston, FakeMar
 
 from qiskit_contextuality import Schedule, geometries, library, schedules
 from qiskit_contextuality.transpiler import compile_search
-from qiskit_contextuality.transpiler._search_compiler._resources import (
-    baseline_resources,
-    resources_of,
-)
-from qiskit_contextuality.transpiler._target._device import device_for
-from tests.benchmarks.tables import duration, section, timed
+from qiskit_contextuality.transpiler._internal import baseline_resources, device_for, resources_of
+from tests.benchmarks.tables import duration, section
+from tests.benchmarks.transpile import timed
 from tests.support import cx_count, holding
 from tests.transpiler.circuits import mixed_instance
 
@@ -34,7 +31,7 @@ SEARCHES = [
 
 
 def report(quick=False):
-    # The first call loads the engine's kernels.
+    # The first call loads the kernels.
     compile_search(geometries.pentagram(), FakeKingston(), schedule=schedules.fixed_beta(5, 1))
     searches = _searches(SEARCHES[:1] if quick else SEARCHES)
     return "\n".join([searches, _beside_the_stage(quick), _blocks(quick)])
@@ -97,7 +94,7 @@ def _searches(cases):
         "submits it. The paper's construction has the same number of queries, and gets the best "
         f"of three seeds at Qiskit's level 3. With pytket {version('pytket')} it first gets "
         "`FullPeepholeOptimise`, and then the better of pytket's routing and Qiskit's.",
-        ["search", "queries", "backend", "ours", "compiled in", "paper, Qiskit", "paper, pytket"],
+        ["search", "queries", "backend", "ours", "CPU time", "paper, Qiskit", "paper, pytket"],
         rows,
     )
 

@@ -1,21 +1,25 @@
-"""Circuits with no gate of ours, through our stage and through each rival at its best."""
+"""Circuits with no gate of ours, through our stage, stock Qiskit and three rivals."""
 
+import math
 from importlib.metadata import version
+from itertools import combinations
 
 import numpy as np
+import rustworkx
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import library
 from qiskit.quantum_info import SparsePauliOp
-from qiskit.synthesis import synth_qft_full
-from qiskit.transpiler import PassManager
+from qiskit.synthesis import LieTrotter, synth_qft_full
+from qiskit.transpiler import CouplingMap, PassManager
 from qiskit.transpiler.passes.routing import commuting_2q_gate_routing as commuting
 from qiskit_ibm_runtime.fake_provider import FakeKingston
 from scipy.optimize import quadratic_assignment
 
-from qiskit_contextuality.transpiler._target._device import device_for
-from tests.benchmarks.tables import duration, section, timed
-from tests.benchmarks.transpile import RUSTIQ, STAGE, best_of_seeds, with_pytket
+from qiskit_contextuality.transpiler._internal import Usage, device_for
+from tests.benchmarks.tables import duration, section
+from tests.benchmarks.transpile import RUSTIQ, STAGE, timed, with_pytket
 from tests.transpiler import costs
+from tests.transpiler.spellings import SPELLINGS, own_couplings, scale_free_qaoa
 
 ANGLES = [0.3, 0.5, 0.7, 0.2]
 COSTS = {
@@ -29,16 +33,54 @@ COSTS = {
 }
 
 
+KEY = (
+    "Each cell is two-qubit gates / their depth / estimated error / CPU time, on FakeKingston with "
+    "seed 0. The estimated error is $-\\ln F$, where $F$ is the chance of no error in any gate, "
+    "readout or wait, by the backend's calibration. It compares circuits, and is no measurement. "
+    "Unless a table says otherwise, the optimization level is the default, 2.\n"
+)
+
+
 def report(quick=False):
     backend = FakeKingston()
-    # The first call loads the engine's kernels.
+    # The first call loads the kernels.
     transpile(costs.qaoa(costs.max_cut(8)), backend, **STAGE)
-    return "\n".join([_qaoa(backend, quick), _others(backend, quick)])
+    tables = (_qaoa, _rivals, _spellings, _qiskits_gates, _native_rzz, _little_to_gain)
+    return "\n".join([KEY, *(table(backend, quick) for table in tables)])
 
 
-def _cell(circuit, seconds):
+def _cell(circuit, seconds, backend):
+    device = device_for(backend, None)
+    error = Usage().add(circuit, device).loss(device)
     gates, depth = circuit.num_nonlocal_gates(), costs.two_qubit_depth(circuit)
-    return f"{gates:,} / {depth:,} / {duration(seconds)}"
+    return f"{gates:,} / {depth:,} / {error:.3g} / {duration(seconds)}"
+
+
+def _beside_stock(title, text, circuits, backend, quick):
+    rows = []
+    for name, circuit in list(circuits.items())[: 1 if quick else None]:
+        ours, our_time = timed(transpile, circuit, backend, seed_transpiler=0, **STAGE)
+        stock, stock_time = timed(transpile, circuit, backend, seed_transpiler=0)
+        rows.append(
+            [
+                name,
+                _cell(ours, our_time, backend),
+                _cell(stock, stock_time, backend),
+                f"{ours.num_nonlocal_gates() / stock.num_nonlocal_gates():.2f}",
+                f"{our_time / stock_time:.1f}",
+            ]
+        )
+    header = ["circuit", "our stage", "stock", "gates over stock's", "time over stock's"]
+    return section(title, text, header, rows)
+
+
+def _qaoa(backend, quick):
+    circuits = {name: costs.qaoa(make()).assign_parameters(ANGLES) for name, make in COSTS.items()}
+    fitting = costs.qaoa(own_couplings(backend, 127)).assign_parameters(ANGLES)
+    circuits["the device's own couplings, 127 qubits"] = fitting
+    circuits["Max-Cut, 20 nodes, 30 unbound layers"] = costs.qaoa(costs.max_cut(20), 30)
+    text = "`qaoa_ansatz`, measured. But for the last row it has two layers, with bound angles."
+    return _beside_stock("QAOA", text, circuits, backend, quick)
 
 
 def _with_swap_strategy(cost, backend):
@@ -82,7 +124,11 @@ def _with_swap_strategy(cost, backend):
     )
 
 
-def _qaoa(backend, quick):
+def _rivals(backend, quick):
+    def at_level_3(circuit, **options):
+        options |= {"optimization_level": 3, "seed_transpiler": 0}
+        return _cell(*timed(transpile, circuit, backend, **options), backend)
+
     rows = []
     for title, make in list(COSTS.items())[: 1 if quick else None]:
         cost = make()
@@ -90,22 +136,20 @@ def _qaoa(backend, quick):
         # rustiq needs the evolutions as gates.
         whole = costs.qaoa(cost, flatten=False).assign_parameters(ANGLES)
         swapped, seconds = timed(_with_swap_strategy, cost, backend)
-        small = cost.num_qubits < 100
+        is_small = cost.num_qubits < 100
         rows.append(
             [
                 title,
-                _cell(*best_of_seeds(circuit, backend, **STAGE)),
-                _cell(*best_of_seeds(circuit, backend)),
-                "does not apply" if swapped is None else _cell(swapped, seconds),
-                _cell(*best_of_seeds(whole, backend, hls_config=RUSTIQ)) if small else "not run",
-                _cell(*timed(with_pytket, circuit, backend)) if small else "not run",
+                at_level_3(circuit, **STAGE),
+                at_level_3(circuit),
+                "does not apply" if swapped is None else _cell(swapped, seconds, backend),
+                at_level_3(whole, hls_config=RUSTIQ) if is_small else "not run",
+                _cell(*timed(with_pytket, circuit, backend), backend) if is_small else "not run",
             ]
         )
     return section(
-        "Two layers of QAOA",
-        "`qaoa_ansatz`, bound and measured, on FakeKingston at level 3. Each cell is two-qubit "
-        "gates / their depth / time, for the best of seeds 0 to 2 and the slowest of them. The "
-        "swap strategy is `Commuting2qGateRouter` on a line of the device, from the best of 20 "
+        "Beside the rivals, at level 3",
+        "The swap strategy is `Commuting2qGateRouter` on a line of the device, from the best of 20 "
         "placements by quadratic assignment, with the second layer run backwards. It takes only "
         "pairs, and needs a line of that length. rustiq may reorder the terms. pytket "
         f"{version('pytket')} is run as for [our gates](transpile.md), and its time is that of "
@@ -115,29 +159,88 @@ def _qaoa(backend, quick):
     )
 
 
-def _others(backend, quick):
+def _spellings(backend, quick):
+    ansatz = library.qaoa_ansatz(costs.max_cut(20), 2).assign_parameters(ANGLES)
+    circuits = {f"Max-Cut, {name}": respell(ansatz) for name, respell in SPELLINGS.items()}
+    for size in (14, 24, 40, 100):
+        circuits[f"Barabási–Albert graph, {size} nodes"] = scale_free_qaoa(size)
+    text = (
+        "The first rows are one unitary, two layers on 20 nodes, in several spellings. The last "
+        "are three layers in the style of Benchpress's QAOA files: each pair is `cx`, `rz`, `cx`, "
+        "and independent gates are listed in a random order. None is measured."
+    )
+    return _beside_stock("Other spellings", text, circuits, backend, quick)
+
+
+def _between_hadamards(gate):
+    circuit = QuantumCircuit(gate.num_qubits)
+    circuit.h(circuit.qubits)
+    circuit.compose(gate, inplace=True)
+    circuit.h(circuit.qubits)
+    return circuit
+
+
+def _qiskits_gates(backend, quick):
+    formula = "(a | b | ~c) & (~a | c | d) & (b | ~d | e) & (~b | ~e | f) & (a | ~f | g)"
+    phases = np.exp(1j * np.random.default_rng(0).uniform(0, math.tau, 2**7))
+    graph = rustworkx.adjacency_matrix(rustworkx.undirected_gnp_random_graph(16, 0.3, seed=0))
+    lattice = dict.fromkeys(rustworkx.generators.grid_graph(4, 4).edge_list(), 1)
+    field = SparsePauliOp.from_sparse_list([("X", [qubit], 0.7) for qubit in range(16)], 16)
+    ising = costs.operator(lattice, 16) + field
+    toffolis = QuantumCircuit(9)
+    for controls in combinations(range(8), 2):
+        if sum(controls) % 3 == 0:
+            toffolis.ccx(*controls, 8)
     circuits = {
-        "`efficient_su2(100, reps=20)`": library.efficient_su2(100, reps=20),
-        "`quantum_volume(20)`": library.quantum_volume(20, seed=1),
+        "`PhaseOracleGate`, 7 variables": _between_hadamards(library.PhaseOracleGate(formula)),
+        "`DiagonalGate`, 7 qubits": _between_hadamards(library.DiagonalGate(phases)),
+        "`GraphStateGate`, 16 qubits": QuantumCircuit(16).compose(library.GraphStateGate(graph)),
+        "4 Trotter steps of a 4 × 4 Ising model": QuantumCircuit(16).compose(
+            library.PauliEvolutionGate(ising, 1, synthesis=LieTrotter(reps=4))
+        ),
+        f"{toffolis.size()} Toffolis on one target": toffolis,
         "`synth_qft_full(24)`": synth_qft_full(24),
         '`n_local(12, "ry", "cz", "full", reps=2)`': library.n_local(
             12, "ry", "cz", "full", reps=2
         ),
-        "30 layers of QAOA, 3-regular, 20 nodes": costs.qaoa(costs.max_cut(20), 30),
+        "`zz_feature_map(12, reps=2)`, unbound": library.zz_feature_map(12, reps=2),
     }
-    rows = [
-        [
-            title,
-            *(
-                _cell(*timed(transpile, circuit, backend, seed_transpiler=0, **how))
-                for how in (STAGE, {})
-            ),
-        ]
-        for title, circuit in list(circuits.items())[: 1 if quick else None]
-    ]
+    text = "The first two stand between layers of Hadamards. None is measured."
+    return _beside_stock("Qiskit's own diagonal gates", text, circuits, backend, quick)
+
+
+def _native_rzz(backend, quick):
+    rows = []
+    couplings = CouplingMap.from_heavy_hex(7)
+    for title in ("Max-Cut, 3-regular, 20 nodes", "the same, 60 nodes")[: 1 if quick else None]:
+        circuit = costs.qaoa(COSTS[title]()).assign_parameters(ANGLES)
+        row = [title]
+        for options in (STAGE, {}):
+            for more in (["rzz", "rx"], []):
+                target = {"coupling_map": couplings, "basis_gates": ["cz", "rz", "sx", "x", *more]}
+                compiled = transpile(circuit, seed_transpiler=0, **target, **options)
+                row.append(f"{compiled.num_nonlocal_gates():,} / {costs.two_qubit_depth(compiled)}")
+        rows.append(row)
     return section(
-        "Other circuits",
-        "The same figures at the default level, seed 0. The first two have no diagonal block.",
-        ["circuit", "our stage", "stock"],
+        "With a native rzz",
+        "Two layers of QAOA on a heavy-hex map of 115 qubits without calibration. Each cell is "
+        "two-qubit gates / their depth.",
+        ["cost function", "ours with `rzz`", "ours without", "stock with `rzz`", "stock without"],
         rows,
     )
+
+
+def _little_to_gain(backend, quick):
+    chain = QuantumCircuit(60)
+    for _ in range(10):
+        for first in (*range(0, 59, 2), *range(1, 59, 2)):
+            chain.rzz(0.3, first, first + 1)
+        chain.rx(0.4, chain.qubits)
+    circuits = {
+        "`efficient_su2(100, reps=20)`": library.efficient_su2(100, reps=20),
+        "`quantum_volume(20)`": library.quantum_volume(20, seed=1),
+        "10 Trotter steps on a chain of 60, in the best order": chain,
+        "`FullAdderGate(8)`, opened": library.FullAdderGate(8).definition.decompose(),
+    }
+    text = "These have no diagonal block, small ones only, or ones that are already at their best."
+    return _beside_stock("Circuits with little to gain", text, circuits, backend, quick)

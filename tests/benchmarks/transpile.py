@@ -1,5 +1,7 @@
 """Our gates through ``transpile``, beside what Qiskit and pytket make of the same circuits."""
 
+import gc
+import time
 from importlib.metadata import version
 from math import pi
 
@@ -12,8 +14,9 @@ from qiskit.transpiler.passes import HLSConfig
 from qiskit_ibm_runtime.fake_provider import FakeKingston, FakeMarrakesh
 
 from qiskit_contextuality import geometries, library, schedules
+from qiskit_contextuality.synthesis._internal import find_route, plan_diffusion, plan_search
 from qiskit_contextuality.transpiler._internal import active_qubits
-from tests.benchmarks.tables import duration, section, timed
+from tests.benchmarks.tables import duration, section
 from tests.transpiler.circuits import between_rotations, lattices, mixed_instance, stock_oracle
 
 SEEDS = range(3)
@@ -27,13 +30,22 @@ GADGET_PASSES = [
 
 
 def report(quick=False):
-    # The first call loads the engine's kernels.
+    # The first call loads the kernels.
     transpile(
         library.quasi_grover_circuit(geometries.pentagram(), schedules.fixed_beta(5, 1)),
         FakeKingston(),
         **STAGE,
     )
     return "\n".join([_named(quick), _random(quick), _other_gates(quick)])
+
+
+def timed(function, *arguments, **options):
+    """A call's result and its CPU time, with no network remembered from an earlier call."""
+    for remembered in (find_route, plan_diffusion, plan_search):
+        remembered.cache_clear()
+    gc.collect()
+    start = time.process_time()
+    return function(*arguments, **options), time.process_time() - start
 
 
 def best_of_seeds(circuit, backend=None, **options):
@@ -118,7 +130,7 @@ def _named(quick):
     return section(
         "Oracles and searches",
         "Two-qubit gates / depth on FakeKingston (FakeMarrakesh for `grover_circuit`, at threshold "
-        "2), at level 3, for the best of seeds 0 to 2. The time is that of the slowest seed. An "
+        "2), at level 3, for the best of seeds 0 to 2. The time is the slowest seed's CPU time. An "
         "oracle stands between two layers of `rx`, and a search is named with its queries. Our "
         'stage is `init_method="contextuality"`. Without it, the searches have `spare_qubits` '
         "up to the paper's width. The stock circuits have `PauliEvolutionGate` and a "
