@@ -37,6 +37,7 @@ KEY = (
     "Each cell is two-qubit gates / their depth / estimated error / CPU time, on FakeKingston with "
     "seed 0. The estimated error is $-\\ln F$, where $F$ is the chance of no error in any gate, "
     "readout or wait, by the backend's calibration. It compares circuits, and is no measurement. "
+    "It is `inf` if a circuit uses a gate that the calibration marks as dead. "
     "Unless a table says otherwise, the optimization level is the default, 2.\n"
 )
 
@@ -51,7 +52,7 @@ def report(quick=False):
 
 def _cell(circuit, seconds, backend):
     device = device_for(backend, None)
-    error = Usage().add(circuit, device).loss(device)
+    error = Usage().add(circuit, device).estimated_error(device)
     gates, depth = circuit.num_nonlocal_gates(), costs.two_qubit_depth(circuit)
     return f"{gates:,} / {depth:,} / {error:.3g} / {duration(seconds)}"
 

@@ -17,7 +17,7 @@ from ..._gf2 import bits_of
 from ...synthesis._internal import Angle, PhasePolynomial, Route, gates_along, parity_twine
 from .._passes._blocks import is_block
 from .._passes._one_qubit import IDENTITY, Matrix, euler_angles, gates_of, matrix_of
-from .._passes._steps import Step, global_phase_step, is_global_phase
+from .._passes._steps import Step, global_phase_step
 from ._interface import NoRoomError
 from ._routed import RoutedCircuit
 
@@ -72,12 +72,11 @@ class _Sequence:
             return self._take_block(step)
         if not self._centres:
             return False
-        if is_global_phase(step):
+        is_on_finished_qubits = all(qubit in self._centres for qubit in step.qubits)
+        if is_on_finished_qubits and isinstance(step.operation, Gate):
             self._after.append(step)
         elif (matrix := matrix_of(step.operation)) is None:
             return False
-        elif step.qubits[0] in self._centres:
-            self._after.append(step)
         else:
             self._matrices[step.qubits[0]] = matrix @ self._matrices[step.qubits[0]]
         return True

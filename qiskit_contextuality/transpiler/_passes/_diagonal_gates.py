@@ -122,7 +122,9 @@ def _rotations_of_table(phases: NDArray[np.float64]) -> NDArray[np.float64]:
     for reading in readings:
         walsh_hadamard(reading)
         reading *= -2 / len(phases)
-    return min(readings, key=lambda angles: np.count_nonzero(abs(angles) > _NEGLIGIBLE))
+    # Only the parities of several qubits take two-qubit gates.
+    is_joint = np.bitwise_count(np.arange(len(phases))) > 1
+    return min(readings, key=lambda angles: np.count_nonzero(abs(angles[is_joint]) > _NEGLIGIBLE))
 
 
 def _subset_sums(values: NDArray[np.float64], sign: int) -> NDArray[np.float64]:

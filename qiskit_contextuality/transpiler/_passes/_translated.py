@@ -74,7 +74,9 @@ def with_cx_ladders(steps: list[Step]) -> list[Step]:
         return steps
     matrices = [matrix_of(step.operation) for step in steps]
     matches = _matched_entanglers(steps, matrices)
-    if _are_plain_ladders(steps, matrices, matches):
+    # A translated Hadamard is worth finding again too, since a block costs less after one.
+    is_translated = any(step.operation.name == "sx" for step in steps)
+    if not is_translated and _are_plain_ladders(steps, matrices, matches):
         return steps
     return _Rewriter(_events(steps, matrices, matches)).run()
 

@@ -40,24 +40,34 @@ def _is_wrapper(gate: Operation) -> bool:
 
 
 def with_toffolis_as_ccz(steps: list[Step], is_kept: Callable[[str], bool]) -> list[Step]:
-    """Write each Toffoli as a ``ccz`` between Hadamards, which cancel between two on one target."""
+    """Write each Toffoli as a ``ccz`` between Hadamards, and cancel Hadamards that then meet."""
     if is_kept("ccx") or not any(step.operation.name == "ccx" for step in steps):
         return steps
     rewritten = []
-    # The targets whose closing Hadamard has not been written yet.
+    # The qubits with a Hadamard that has not been written yet, since the next gate may cancel it.
     waiting: dict[Qubit, None] = {}
-    for step in steps:
-        is_toffoli = step.operation.name == "ccx" and is_standard(step.operation)
-        is_hadamard = step.operation.name == "h" and is_standard(step.operation)
-        if is_hadamard and step.qubits[0] in waiting:
-            del waiting[step.qubits[0]]
-            continue
+
+    def add_hadamard(qubit: Qubit) -> None:
+        if qubit in waiting:
+            del waiting[qubit]
+        else:
+            waiting[qubit] = None
+
+    def add(step: Step) -> None:
         for qubit in step.qubits:
-            should_wait = is_toffoli and qubit == step.qubits[-1]
-            if should_wait != (qubit in waiting):
+            if qubit in waiting:
+                del waiting[qubit]
                 rewritten.append(Step(standard.HGate(), (qubit,)))
-            waiting.pop(qubit, None)
-        if is_toffoli:
-            waiting[step.qubits[-1]] = None
-        rewritten.append(Step(standard.CCZGate(), step.qubits) if is_toffoli else step)
+        rewritten.append(step)
+
+    for step in steps:
+        name = step.operation.name if is_standard(step.operation) else None
+        if name == "h":
+            add_hadamard(step.qubits[0])
+        elif name == "ccx":
+            add_hadamard(step.qubits[-1])
+            add(Step(standard.CCZGate(), step.qubits))
+            add_hadamard(step.qubits[-1])
+        else:
+            add(step)
     return rewritten + [Step(standard.HGate(), (qubit,)) for qubit in waiting]

@@ -19,11 +19,13 @@ _SLOW_WIDTH = 20
 _UNSIMULABLE_WIDTH = 32
 # The qubits of a target that is given by its gates alone. Chosen by hand.
 _UNCOUPLED_WIDTH = 128
-# A circuit for which stock Qiskit takes this many gates gets the whole effort of its level. A
-# smaller one gets its share of that.
+# At Qiskit's default level, the time that we take should keep in proportion to Qiskit's own.
+_DEFAULT_LEVEL = 2
+# There a circuit for which stock Qiskit takes this many gates gets the whole effort, and a smaller
+# one its share of that. Chosen by hand, from the times on the benchmark page "diagonal".
 _GATES_FOR_FULL_EFFORT = 1500
-# No circuit gets less than this share.
-_LEAST_EFFORT = 0.15
+# No circuit gets less than this share, which is the effort of level 1.
+_LEAST_EFFORT = 0.25
 
 
 def most_to_borrow(width: int) -> int:
@@ -110,6 +112,8 @@ class Settings:
             config.hls_config,
             qubits_initially_zero=False,
         )
-        effort = min(max(stock_gates / _GATES_FOR_FULL_EFFORT, _LEAST_EFFORT), 1)
+        effort = 1.0
+        if self.level == _DEFAULT_LEVEL:
+            effort = min(max(stock_gates / _GATES_FOR_FULL_EFFORT, _LEAST_EFFORT), 1)
         seed = config.seed_transpiler or 0
         return Options(self.level, seed, unroller, self.is_kept, effort=effort)

@@ -26,17 +26,25 @@ class Outcome(NamedTuple):
     """What a circuit costs after all stages. One that they refuse has infinitely many gates."""
 
     gates: float
-    #: On a calibrated target the estimated error, as −ln of the fidelity with waiting. Elsewhere
-    #: the gates, plus the cost of their layers.
-    cost: float
+    #: The gates, plus the price of their layers.
+    gates_and_depth: float
+    #: The estimated error. It is infinite if the target has no calibration, or a dead gate is used.
+    error: float = math.inf
     #: Whether it fitted the couplings with no SWAP added.
     needed_no_routing: bool = False
 
     def beats(self, stock: "Outcome") -> bool:
-        """Say whether this is better in one figure and worse in neither."""
-        if self.gates > stock.gates or self.cost > stock.cost + _ROUNDING:
+        """Say whether this is better in gates or in error, and worse in neither.
+
+        If neither has a finite error, the sum of gates and depth takes its place.
+        """
+        if math.isinf(self.error) and math.isinf(stock.error):
+            gain = stock.gates_and_depth - self.gates_and_depth
+        else:
+            gain = stock.error - self.error
+        if self.gates > stock.gates or gain < -_ROUNDING:
             return False
-        return self.gates < stock.gates or self.cost < stock.cost - _ROUNDING
+        return self.gates < stock.gates or gain > _ROUNDING
 
 
 class Trial:
@@ -74,14 +82,13 @@ class Trial:
             return Outcome(math.inf, math.inf)
         circuit = dag_to_circuit(dag, copy_operations=False)
         gates = two_qubit_gates(circuit)
+        error = math.inf
         if self._device.is_calibrated:
-            cost = Usage().add(circuit, self._device).loss(self._device)
-        else:
-            depth = circuit.depth(lambda each: len(each.qubits) > 1 and not each.is_directive())
-            cost = gates + layer_cost(len(indices)) * depth
+            error = Usage().add(circuit, self._device).estimated_error(self._device)
+        depth = circuit.depth(lambda each: len(each.qubits) > 1 and not each.is_directive())
         ends = state.property_set["final_layout"]
         is_in_place = ends is None or all(ends[q] == index for index, q in enumerate(dag.qubits))
-        return Outcome(gates, cost, is_in_place)
+        return Outcome(gates, gates + layer_cost(len(indices)) * depth, error, is_in_place)
 
 
 def two_qubit_gates(circuit: QuantumCircuit) -> int:

@@ -136,6 +136,10 @@ class Device:
             self._loss_of[name, qubits] = -math.log1p(-error)
         return self._loss_of[name, qubits]
 
+    def always_fails(self, name: str, qubits: tuple[int, ...]) -> bool:
+        """Say whether the calibration marks an operation as dead, by an error rate of 1."""
+        return self._error(name, qubits) >= _LARGEST_ERROR
+
     @cached_property
     def is_calibrated(self) -> bool:
         """Whether the target says how often its entanglers err."""

@@ -1,5 +1,6 @@
 """What a circuit asks of a device, its estimated fidelity, and the best place for it."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -77,6 +78,11 @@ class Usage:
         """Return minus the logarithm of the chance that nothing goes wrong."""
         gates = sum(count * device.loss(*key) for key, count in self.operations.items())
         return gates + sum(time * device.idle_loss(qubit) for qubit, time in self.idle.items())
+
+    def estimated_error(self, device: Device) -> float:
+        """Return the loss, or infinity if an operation is certain to fail."""
+        fails = any(device.always_fails(*key) for key in self.operations)
+        return math.inf if fails else self.loss(device)
 
     def readout_loss(self, device: Device) -> float:
         """Return the part of the loss that comes from measurements."""

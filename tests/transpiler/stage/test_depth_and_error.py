@@ -35,6 +35,11 @@ def test_pairs_on_the_devices_own_couplings_take_three_rounds_a_layer(layout, ki
     assert costs.two_qubit_depth(compiled) <= 12
 
 
+def test_a_layer_on_127_qubits_takes_three_rounds_although_some_couplings_are_dead(kingston):
+    compiled = transpile(qaoa_ansatz(own_couplings(kingston, 127)), kingston, **OURS)
+    assert costs.two_qubit_depth(compiled) <= 6
+
+
 @given(
     st.lists(angles | st.sampled_from([np.pi / 2, -np.pi / 2, 1.5 * np.pi]), min_size=5),
     st.booleans(),

@@ -81,13 +81,12 @@ def test_a_layout_stage_of_the_users_own_runs_once_and_gives_what_it_gives_witho
 
 
 @pytest.mark.parametrize("hook", ["pre_init", "post_init", "pre_layout"])
-def test_a_layout_that_the_user_sets_before_the_layout_stage_is_kept(hook):
-    circuit, places = QuantumCircuit(5).compose(library.DiffusionGate(5)), [4, 3, 2, 1, 0]
-    pipeline = manager()
-    setattr(pipeline, hook, PassManager([passes.SetLayout(places)]))
-    compiled = pipeline.run(circuit)
-    assert compiled.layout.initial_index_layout(filter_ancillas=True) == places
-    assert_same(compiled, circuit)
+def test_a_layout_that_is_set_before_the_layout_stage_gives_what_it_gives_without_us(hook):
+    circuit, results = QuantumCircuit(5).compose(library.DiffusionGate(5)), []
+    for pipeline in (manager(), manager(None)):
+        setattr(pipeline, hook, PassManager([passes.SetLayout([4, 3, 2, 1, 0])]))
+        results.append(pipeline.run(circuit))
+    assert results[0] == results[1]
 
 
 @pytest.mark.parametrize("seed", [2**63, 2**64 - 1])

@@ -92,7 +92,12 @@ def test_a_ladder_whose_control_is_read_in_between_is_released():
     assert Operator(rebuilt(circuit)) == Operator(circuit)
 
 
-@pytest.mark.parametrize("spelling", ALL_SPELLINGS)
+def test_pairs_are_found_again_after_qiskit_has_resynthesized_them():
+    circuit = standard.qaoa_ansatz(costs.max_cut(10), 2).assign_parameters([0.3, 0.4, 0.51, 0.62])
+    assert blocks(translated("cz", level=2)(circuit)) == blocks(circuit)
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
 @pytest.mark.parametrize(
     "operator",
     [costs.max_cut(10), costs.three_sat(7, 9), costs.labs(6)],
@@ -113,7 +118,7 @@ def test_a_translated_circuit_may_have_free_parameters(entangler):
     assert Operator(next(bound)) == Operator(next(bound))
 
 
-@pytest.mark.parametrize("spelling", ["decomposed", "OpenQASM", "in CZ"])
+@pytest.mark.parametrize("spelling", ["decomposed", "OpenQASM", "in CX", "in CZ"])
 def test_the_gain_is_that_of_the_ansatz_as_built(spelling, kingston):
     circuit = standard.qaoa_ansatz(costs.max_cut(14), 2).assign_parameters([0.3, 0.4, 0.5, 0.6])
     assert cost(SPELLINGS[spelling](circuit), kingston)[0] <= 1.1 * cost(circuit, kingston)[0]
@@ -175,6 +180,26 @@ def test_toffolis_on_one_target_are_one_block():
         circuit.ccx(*controls, 4)
     [block] = blocks(circuit)
     assert Counter(map(len, block)) == {2: 7, 3: 3}
+    assert Operator(rebuilt(circuit)) == Operator(circuit)
+
+
+def test_toffolis_between_hadamards_are_one_block():
+    circuit = QuantumCircuit(5)
+    for *controls, target in ((0, 1, 4), (2, 4, 3), (0, 3, 1)):
+        circuit.h(target)
+        circuit.ccx(*controls, target)
+        circuit.h(target)
+    assert len(blocks(circuit)) == 1
+    assert Operator(rebuilt(circuit)) == Operator(circuit)
+
+
+def test_a_z_rotation_before_one_hadamard_does_not_split_the_block():
+    circuit = QuantumCircuit(4)
+    circuit.rz(0.3, 3)
+    circuit.compose(
+        standard.qaoa_ansatz(costs.all_pairs(4)).assign_parameters([1, 2]), inplace=True
+    )
+    assert len(blocks(circuit)) == 1
     assert Operator(rebuilt(circuit)) == Operator(circuit)
 
 
