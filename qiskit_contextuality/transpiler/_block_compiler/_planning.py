@@ -1,6 +1,7 @@
 """The attempts that are worth making: on which qubits, from which start, and with what effort."""
 
 import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -120,7 +121,9 @@ def _sites(
     device = problem.device
     size = sum(len(step.operation.polynomial.terms) if is_block(step) else 1 for step in steps)
     tries_once = size > _MOST_STEPS or device.fully_connected
-    num_tries = 1 if tries_once else _REGIONS_OF_LEVEL[problem.options.level]
+    # With little effort, one region that gets all of it does better than several that share it.
+    num_regions = math.ceil(_REGIONS_OF_LEVEL[problem.options.level] * problem.options.effort)
+    num_tries = 1 if tries_once else num_regions
     if problem.layout:
         yield from [([problem.layout[qubit] for qubit in qubits], qubits)] * num_tries
         return

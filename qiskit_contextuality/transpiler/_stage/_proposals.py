@@ -89,11 +89,13 @@ class Proposer:
         freedoms = settings.freedoms(self._dag, self._steps)
         if freedoms is None:
             return None  # The layout stage says what is wrong.
-        options = settings.options(stock.gates)._replace(depth_price=depth_price)
+        options = settings.options()._replace(depth_price=depth_price)
         if not self._holds_ours:
             if self._only_order_matters(stock) or fewest_gates(self._gathered) > stock.gates:
                 return None
-            options = options._replace(give_up_above=_GIVE_UP_FACTOR * stock.gates)
+            options = options._replace(
+                effort=settings.effort_for(stock.gates), give_up_above=_GIVE_UP_FACTOR * stock.gates
+            )
         compiled = compile_circuit(self._dag, self._steps, settings.device, freedoms, options)
         return None if compiled is None else _with_properties(compiled, settings.device)
 

@@ -100,8 +100,14 @@ class Settings:
             may_use_rzz=True,
         )
 
-    def options(self, stock_gates: float) -> Options:
-        """Return what is asked for a circuit for which stock Qiskit takes so many gates."""
+    def effort_for(self, stock_gates: float) -> float:
+        """Return the share of the level's effort for a circuit that holds no gate of ours."""
+        if self.level != _DEFAULT_LEVEL:
+            return 1
+        return min(max(stock_gates / _GATES_FOR_FULL_EFFORT, _LEAST_EFFORT), 1)
+
+    def options(self) -> Options:
+        """Return what is asked of the block compiler."""
         config = self.config
         unroller = generate_unroll_3q(
             config.target,
@@ -112,8 +118,5 @@ class Settings:
             config.hls_config,
             qubits_initially_zero=False,
         )
-        effort = 1.0
-        if self.level == _DEFAULT_LEVEL:
-            effort = min(max(stock_gates / _GATES_FOR_FULL_EFFORT, _LEAST_EFFORT), 1)
         seed = config.seed_transpiler or 0
-        return Options(self.level, seed, unroller, self.is_kept, effort=effort)
+        return Options(self.level, seed, unroller, self.is_kept)
