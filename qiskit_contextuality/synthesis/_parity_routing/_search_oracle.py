@@ -42,7 +42,7 @@ def oracles_from_contexts(
     num_routes = min(max(num_dependent, 1), _MOST_BASES // _BASES_PER_ROUTE)
     budget = budget.scale_effort(_BASES_PER_ROUTE / _MOST_BASES)
     for index in range(num_routes):
-        bases = []
+        bases: list[list[int]] = []
         placements = []
         starts = []
         for _ in range(_BASES_PER_ROUTE):

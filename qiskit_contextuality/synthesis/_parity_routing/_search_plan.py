@@ -90,6 +90,8 @@ def plan_search(
     ``region`` is a compact set with a wire for each variable, in a part of the graph that has
     ``max_width`` wires or more. There is no plan if that leaves no room for an ancilla.
     """
+    # A plan's circuit is written in CX gates alone.
+    budget = budget._replace(has_rzz=False)
     rank = len(region)
     width = min(max_width, 2 * rank)
     clean = [0] * (width - rank)
@@ -103,7 +105,7 @@ def plan_search(
     if needed > width:
         return []
     num_dependent = len(parities) - rank
-    plans = []
+    plans: list[SearchPlan] = []
     if rank <= _LARGEST_RANK_TO_ANNEAL and num_dependent <= _MOST_DEPENDENT_TO_ANNEAL:
         plans += _on_annealed_sites(graph, region, parities, width, budget)
     if not plans or num_dependent >= _MANY_DEPENDENT:

@@ -38,7 +38,7 @@ class FourierBlocks(Gate):
 
 def with_fourier_blocks(steps: list[Step]) -> list[Step]:
     """Make one step of each sequence of blocks that has the shape of a Fourier transform."""
-    result = []
+    result: list[Step] = []
     position = 0
     while position < len(steps):
         sequence = _Sequence()

@@ -201,8 +201,8 @@ class Device:
     @cached_property
     def fingerprint(self) -> Hashable:
         """All that the compiler reads of the device. Equal devices get equal circuits."""
-        gates = [(name, (qubit,)) for qubit in self.allowed for name in ("sx", "measure")]
-        gates += self.couplings.values()
+        on_one = [(name, (qubit,)) for qubit in self.allowed for name in ("sx", "measure")]
+        gates: list[tuple[str, tuple[int, ...]]] = [*on_one, *self.couplings.values()]
         figures = tuple((gate, self.loss(*gate), self.duration(*gate)) for gate in gates)
         return self.fully_connected, figures, self.idle_losses.tobytes()
 

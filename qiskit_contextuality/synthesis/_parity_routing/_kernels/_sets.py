@@ -134,7 +134,7 @@ def steiner_tree(graph: GraphTables, words: NDArray) -> int:
 
 
 @inner
-def members_and_gaps(graph: GraphTables, words: NDArray) -> tuple[int, int]:
+def members_and_gaps(graph: GraphTables, words: NDArray) -> tuple[Any, Any]:
     """Count the members of a set, and its gaps."""
     key = hash_of(words)
     entry = graph.cache[key & len(graph.cache) - 1]
