@@ -56,9 +56,9 @@ def resynthesize(
     sweep = new_sweep(route.network, [combine(keys, parity) for parity in route.end], len(wanted))
     length = anneal_network(
         graph.neighbor_table,
-        _fewest_gates(),
+        _fewest_gates(budget.has_rzz),
         sweep,
-        new_cut(graph.size),
+        new_cut(graph.size, budget.has_rzz),
         len(route.network),
         wanted,
         int(ending),
@@ -80,7 +80,7 @@ def _temperatures(num_gates: int, num_wires: int, effort: float) -> NDArray[np.f
 
 
 @cache
-def _fewest_gates() -> NDArray[np.int8]:
+def _fewest_gates(has_rzz: bool) -> NDArray[np.int8]:
     """Tabulate the gates that a path of three wires takes, by dynamic programming.
 
     The indices are the ending, the path's state, and the set of parities that it has yet to
@@ -99,6 +99,8 @@ def _fewest_gates() -> NDArray[np.int8]:
         after = states ^ (states >> 3 * control & 7) << 3 * target
         visited = 1 << (after >> 3 * target & 7) >> 1
         successors.append(after * len(needed) + (needed & ~visited))
+        if has_rzz:
+            successors.append(states * len(needed) + (needed & ~visited))
     while True:
         before = fewest
         for successor in successors:

@@ -135,7 +135,7 @@ class _Task:
         budget = self.budget.scale_effort(effort)
         result = resynthesize(self.graph, route, self.parities, self.ending, budget)
         if self.budget.has_rzz:
-            # The annealer counts CX gates, and may break up those that would make one rzz.
+            # The annealer counts the rzz gates of a network only once it has swept over it.
             return self.cheapest([route, result])
         return result
 

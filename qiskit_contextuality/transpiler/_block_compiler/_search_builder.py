@@ -40,7 +40,8 @@ class SearchBuilder:
         unexpanded: Step | None,
     ) -> None:
         self._routed = routed
-        self._budget = budget
+        # A search and its expansion are written in CX gates alone.
+        self._budget = budget._replace(has_rzz=False)
         self._first_plan = first_plan
         self._unexpanded = unexpanded
         self.flips: dict[Qubit, list[Qubit]] = {}

@@ -41,7 +41,8 @@ def assert_is_a_route(graph, parities, end, route):
 def test_every_parity_is_visited_and_the_wires_end_as_asked(end, graph, data, effort):
     parities = data.draw(st.lists(st.integers(1, 2**graph.size - 1), max_size=12))
     may_place = data.draw(st.booleans())
-    route = find_route(graph, frozenset(parities), end, Budget(effort, 0.5), may_place=may_place)
+    budget = Budget(effort, 0.5, has_rzz=data.draw(st.booleans()))
+    route = find_route(graph, frozenset(parities), end, budget, may_place=may_place)
     assert_is_a_route(graph, parities, end, route)
     assert may_place or route.start == singles(graph.size)
 

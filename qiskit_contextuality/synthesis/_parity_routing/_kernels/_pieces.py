@@ -4,6 +4,9 @@ The three wires are the path's *sides* 0, 1 and 2, with side 1 in the middle. Ov
 network, a parity is known by a hash that adds up as the parity does. Within a piece it is also
 known by its *local* form: three bits, that say which of the parities at the piece's end it sums.
 A path's *state* is the local forms of its three wires, in nine bits.
+
+A gate that is directly repeated only visits the parity of its two wires. Where the device has an
+``rzz``, the two count as one gate.
 """
 
 from typing import NamedTuple
@@ -18,6 +21,10 @@ from ._sets import uniform
 LONGEST_PIECE = 12
 #: The most gates by which a new piece may exceed that, or the shortest that would do. By hand.
 MOST_EXTRA_GATES = 2
+# The most gates that a new piece may have.
+_LONGEST_NEW_PIECE = LONGEST_PIECE + MOST_EXTRA_GATES
+#: The most rows that it may take, if each is an ``rzz``.
+MOST_ROWS = 2 * _LONGEST_NEW_PIECE
 # How far ahead in the network a piece's gates are sought. Chosen by hand.
 _LOOKAHEAD = 400
 
@@ -42,7 +49,14 @@ GATE = np.dtype(
         ("after_target", np.int64),
     ]
 )
-WIRE = np.dtype([("parity", np.int64), ("layers_before", np.int64), ("layers_after", np.int64)])
+WIRE = np.dtype(
+    [
+        ("parity", np.int64),
+        ("layers_before", np.int64),
+        ("layers_after", np.int64),
+        ("last_added", np.int64),  # The parity that its last gate added, if that may be repeated.
+    ]
+)
 _SIDE = np.dtype(
     [
         ("wire", np.int64),
@@ -72,18 +86,21 @@ class Cut(NamedTuple):
     old_locals: NDArray
     #: A copy of the gates ahead, while they are put in a new order.
     window: NDArray
+    #: Whether a gate and its repeat count as one.
+    has_rzz: bool
 
 
-def new_cut(num_wires: int) -> Cut:
+def new_cut(num_wires: int, has_rzz: bool) -> Cut:
     """Allocate the memory."""
     return Cut(
         sides=np.zeros(3, _SIDE),
         roles=np.zeros(_LOOKAHEAD, np.int64),
         marks=np.zeros((3, num_wires), np.int64),
         old=np.zeros(LONGEST_PIECE, GATE),
-        new=np.zeros(LONGEST_PIECE + MOST_EXTRA_GATES + 1, GATE),
+        new=np.zeros(MOST_ROWS, GATE),
         old_locals=np.zeros(LONGEST_PIECE, np.int64),
         window=np.zeros(_LOOKAHEAD, GATE),
+        has_rzz=has_rzz,
     )
 
 
@@ -189,24 +206,41 @@ def ends_the_network(gates: NDArray, first: int, span: int, cut: Cut) -> bool:
     return True
 
 
-# The four CX gates on a path, as the sides of their controls.
-_CONTROLS = (0, 1, 1, 2)
+# The gates on a path, as the sides of their controls: four CX gates, and then two rzz gates.
+_CONTROLS = (0, 1, 1, 2, 0, 2)
 # The sides of their targets.
-_TARGETS = (1, 0, 2, 1)
+_TARGETS = (1, 0, 2, 1, 1, 1)
+# The number of those that are CX gates.
+_NUM_CX = 4
 
 
 @inner
 def _after_gate(state: int, needed: int, gate: int) -> tuple[int, int]:
-    """Return a path's state after one of the four gates, and the local forms still needed."""
+    """Return a path's state after one of its gates, and the local forms still needed."""
     control_form = state >> 3 * _CONTROLS[gate] & 7
-    state ^= control_form << 3 * _TARGETS[gate]
-    target_form = state >> 3 * _TARGETS[gate] & 7
-    return state, needed & ~(1 << target_form - 1)
+    after_cx = state ^ control_form << 3 * _TARGETS[gate]
+    visited = after_cx >> 3 * _TARGETS[gate] & 7
+    return (after_cx if gate < _NUM_CX else state), needed & ~(1 << visited - 1)
+
+
+@inner
+def gates_in(piece: NDArray, length: int, has_rzz: bool) -> int:
+    """Count the gates in the first rows of a piece."""
+    count = 0
+    row = 0
+    while row < length:
+        count += 1
+        row += 1
+        if has_rzz and row < length:
+            gate = piece[row]
+            if gate.control == piece[row - 1].control and gate.target == piece[row - 1].target:
+                row += 1
+    return count
 
 
 @inner
 def draw_piece(fewest: NDArray, cut: Cut, needed: int, allowance: float, rng: NDArray) -> int:
-    """Draw a new piece of at most so many gates. Return its length, or -1 if there is none.
+    """Draw a new piece of at most so many gates. Return its rows, or -1 if there is none.
 
     ``needed`` has bit f − 1 set for each local form f that the piece must visit. ``fewest`` has
     the gates that it takes to finish, from each state and with each such set.
@@ -217,7 +251,7 @@ def draw_piece(fewest: NDArray, cut: Cut, needed: int, allowance: float, rng: ND
     if left > allowance:
         return -1
     left += int(uniform(rng) * min(int(allowance) - left + 1, MOST_EXTRA_GATES + 1))
-    left = min(left, len(cut.new) - 1)
+    left = min(left, _LONGEST_NEW_PIECE)
     for index in range(3):
         sides[index].forward = sides[index].parity
     length = 0
@@ -226,23 +260,25 @@ def draw_piece(fewest: NDArray, cut: Cut, needed: int, allowance: float, rng: ND
         # Reservoir sampling picks one of the gates after which the piece can still finish.
         num_options = 0
         chosen = previous
-        for gate in range(4):
+        for gate in range(len(_CONTROLS) if cut.has_rzz else _NUM_CX):
             next_state, next_needed = _after_gate(state, needed, gate)
-            if gate != previous and fewest[next_state, next_needed] < left:
+            is_useful = gate != previous if gate < _NUM_CX else next_needed != needed
+            if is_useful and fewest[next_state, next_needed] < left:
                 num_options += 1
                 if uniform(rng) * num_options < 1:
                     chosen = gate
         if num_options == 0:
             return -1
         state, needed = _after_gate(state, needed, chosen)
-        drawn = cut.new[length]
-        drawn.control = _CONTROLS[chosen]
-        drawn.target = _TARGETS[chosen]
-        sides[drawn.target].forward ^= sides[drawn.control].forward
-        drawn.parity = sides[drawn.target].forward
+        for _ in range(1 if chosen < _NUM_CX else 2):
+            drawn = cut.new[length]
+            drawn.control = _CONTROLS[chosen]
+            drawn.target = _TARGETS[chosen]
+            sides[drawn.target].forward ^= sides[drawn.control].forward
+            drawn.parity = sides[drawn.target].forward
+            length += 1
         previous = chosen
         left -= 1
-        length += 1
     return length
 
 

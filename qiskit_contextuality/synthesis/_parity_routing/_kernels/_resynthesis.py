@@ -16,13 +16,14 @@ from numpy.typing import NDArray
 from ...._jit import inner, jit
 from ._pieces import (
     GATE,
-    LONGEST_PIECE,
+    MOST_ROWS,
     WIRE,
     Cut,
     assign_roles,
     cut_out,
     draw_piece,
     ends_the_network,
+    gates_in,
     paste,
     time_piece,
 )
@@ -33,10 +34,12 @@ from ._sets import uniform
 _DEPTH_SCALE = 4.0
 # The share of the cuts in which gates may pass each other at their controls. Chosen by hand.
 _COMMUTING_SHARE = 0.4
-# The rows by which a network may grow, beside doubling. It must exceed two pieces.
+# The rows by which a network may grow, beside doubling. It must exceed a new piece's.
 _SPARE_ROWS = 64
 # Parities that are not wanted share one count, which starts too high to ever reach 0.
 _NEVER_ZERO = 1 << 50
+# No parity has a negative hash.
+_NO_PARITY = -1
 
 _VISITS = np.dtype([("parity", np.int64), ("count", np.int64)])
 
@@ -151,6 +154,7 @@ def _turn_round(sweep: Sweep, count: int) -> int:
         starts[gate.layer] += 1
     for wire in range(len(wires)):
         wires[wire].layers_before = 0
+        wires[wire].last_added = _NO_PARITY
     return depth
 
 
@@ -184,8 +188,9 @@ def _try_to_replace(
     layer_cost: float,
     rng: NDArray,
 ) -> int:
-    """Take a Metropolis step on the piece at row ``first``, and return the gates that it saves."""
-    commutes = uniform(rng) < _COMMUTING_SHARE
+    """Take a Metropolis step on the piece at row ``first``, and return the rows that it saves."""
+    # A gate that passed between a gate and its repeat would keep them from being one rzz.
+    commutes = uniform(rng) < _COMMUTING_SHARE and not cut.has_rzz
     span, length = assign_roles(sweep.ahead, first, cut, commutes)
     old_chain = cut_out(sweep.ahead, first, span, sweep.wires, cut)
     if ending != 0 and not ends_the_network(sweep.ahead, first, span, cut):
@@ -196,7 +201,8 @@ def _try_to_replace(
     for place in range(length):
         if _count_visit(sweep.visits, cut.old[place].parity, 0) == 0:
             needed |= 1 << cut.old_locals[place] - 1
-    allowance = length - temperature * math.log(1 - uniform(rng))
+    old_gates = gates_in(cut.old, length, cut.has_rzz)
+    allowance = old_gates - temperature * math.log(1 - uniform(rng))
     new_length = draw_piece(fewest[ending], cut, needed, allowance + layer_cost, rng)
     is_accepted = False
     if new_length >= 0:
@@ -206,7 +212,7 @@ def _try_to_replace(
         old_weight = math.exp((old_chain - depth) / _DEPTH_SCALE)
         new_weight = math.exp((new_chain - depth) / _DEPTH_SCALE)
         depth_cost = layer_cost * _DEPTH_SCALE * (new_weight - old_weight)
-        is_accepted = new_length + depth_cost <= allowance
+        is_accepted = gates_in(cut.new, new_length, cut.has_rzz) + depth_cost <= allowance
     if not is_accepted:
         for place in range(length):
             _count_visit(sweep.visits, cut.old[place].parity, 1)
@@ -218,9 +224,17 @@ def _try_to_replace(
 
 
 @inner
+def _is_repeat(gate: np.record, wires: NDArray) -> bool:
+    """Say whether a gate undoes the one that was passed last on its target."""
+    return wires[gate.target].last_added == wires[gate.control].parity
+
+
+@inner
 def _pass_gate(gate: np.record, wires: NDArray) -> None:
     control = wires[gate.control]
     target = wires[gate.target]
+    target.last_added = _NO_PARITY if _is_repeat(gate, wires) else control.parity
+    control.last_added = _NO_PARITY
     target.parity ^= control.parity
     control.layers_before = max(control.layers_before, target.layers_before) + 1
     target.layers_before = control.layers_before
@@ -258,11 +272,14 @@ def anneal_network(
     _count_all_visits(sweep, count, parities)
     best_count = count
     best_cost = np.inf
+    # The repeats that the last sweep passed, if they cost nothing.
+    num_free = 0
     for index in range(len(temperatures) + 1):
         depth = _turn_round(sweep, count)
         runs_backwards = index % 2 == 0
-        if runs_backwards and count + layer_cost * depth < best_cost:
-            best_cost = count + layer_cost * depth
+        cost = count - num_free + layer_cost * depth
+        if runs_backwards and cost < best_cost:
+            best_cost = cost
             best_count = count
             for row in range(count):
                 sweep.best[row] = sweep.passed[row]
@@ -273,16 +290,21 @@ def anneal_network(
         temperature = temperatures[index]
         first = len(sweep.ahead) - count
         count = 0
+        num_free = 0
         while first < len(sweep.ahead):
             saved = 0
-            has_room = first > count + 2 * LONGEST_PIECE
-            if _draw_path(neighbors, sweep.ahead[first], cut.sides, rng) and has_room:
+            has_room = first > count + MOST_ROWS
+            is_free = cut.has_rzz and _is_repeat(sweep.ahead[first], sweep.wires)
+            has_path = _draw_path(neighbors, sweep.ahead[first], cut.sides, rng)
+            if has_path and has_room and not is_free:
                 saved = _try_to_replace(
                     sweep, cut, first, fewest, freedom, depth, temperature, layer_cost, rng
                 )
                 first += saved
-            # Where gates were saved, the same place gets another try.
+            # Where rows were saved, the same place gets another try.
             if saved <= 0:
+                if cut.has_rzz and _is_repeat(sweep.ahead[first], sweep.wires):
+                    num_free += 1
                 _pass_gate(sweep.ahead[first], sweep.wires)
                 sweep.passed[count] = sweep.ahead[first]
                 first += 1
