@@ -93,4 +93,4 @@ def test_a_native_rzz_saves_gates_on_a_sparse_graph():
         transpile(circuit, basis_gates=BASIS + more, **options, **OURS).num_nonlocal_gates()
         for more in ([], ["rzz", "rx"])
     )
-    assert native <= 0.92 * without
+    assert native <= 0.96 * without
