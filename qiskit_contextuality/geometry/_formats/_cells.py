@@ -104,7 +104,7 @@ class Cells:
 
 def as_field(cell: str, notation: Notation) -> str:
     """Return a cell that should hold a number, as ``rows`` would give it."""
-    if cell.isascii() and cell.isdigit():
+    if cell.isascii() and cell.removeprefix("-").isdigit():
         return cell
     text = notation.join_fields(f" {without_line_comment(plain_typography(cell))}")
     # A comma that is left in a cell is no separator, so it must not vanish.

@@ -6,6 +6,7 @@ Whatever the layout, an edge comes out as a row of two nodes and perhaps a weigh
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -63,6 +64,7 @@ class _Edges(Weighted):
 EDGES = _Edges(fewest_cells=3)
 
 
+@lru_cache(maxsize=1 << 10)
 def _signed_weight(weight: str, sign: str | None) -> str:
     """Return the size of a weight under a sign, or the weight as it is if there is no sign."""
     if sign is None:

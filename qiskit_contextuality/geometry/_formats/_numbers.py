@@ -10,6 +10,8 @@ DECIMAL = re.compile(rf"[+-]?{_UNSIGNED}")
 
 _WITH_COMMA = re.compile(r"""["(]?[+−-]?[0-9]++,[0-9]++(?:[eE][+-]?[0-9]++)?[")]?""")
 _QUOTED_WITH_COMMA = re.compile(rf'(?<=,) *+(?="){_WITH_COMMA.pattern}(?<=")')
+# Without quotes or another separator, every comma is a separator.
+_ONLY_COMMAS = re.compile(r'[^";|\s]*+\s*+')
 _THOUSANDS = re.compile(r"(?<![0-9])[1-9][0-9]{0,2},[0-9]{3}(?![0-9eE])")
 _PERCENTAGE = re.compile(r"""^[^#%/]*[0-9]\s?%["\s,;]*+$""")
 _NUMPY_SCALAR = re.compile(r"\bn(?:p|umpy)\.(?:u?int|float|complex)[0-9]*+\(([^()]*+)\)")
@@ -31,7 +33,7 @@ class Weighted(Notation):
         """Write the numbers of a line plainly."""
         if "%" in line and _PERCENTAGE.match(line):
             raise ValueError("it ends in a percentage. Write the weight as a plain number.")
-        if "," in line:
+        if "," in line and not _ONLY_COMMAS.fullmatch(line):
             line = self._with_decimal_points(line)
         if "(" in line:
             line = _NUMPY_SCALAR.sub(r"\1", line)
