@@ -102,6 +102,7 @@ def best_reply_score(geometry, table):
     return Fraction(total, sum(len(list(each)) for each in pairs))
 
 
+@pytest.mark.slow
 def test_separate_tables_gain_nothing_on_the_grid():
     grid = geometries.grid()
     assert max(best_reply_score(grid, table) for table in product(*answers(grid))) == Fraction(8, 9)

@@ -58,6 +58,7 @@ def test_known_degrees_are_proven_from_a_disguised_file(tmp_path, name, degree):
     assert (result.lower, result.upper) == (degree, degree)
 
 
+@pytest.mark.slow
 def test_proof_without_labels():
     result = solve_and_check(oracles.renumbered(geometries.hyperbolic_quadric(4), seed=0))
     assert (result.lower, result.upper) == (315, 315)
@@ -65,7 +66,12 @@ def test_proof_without_labels():
 
 # Muller et al., arXiv:2407.02928, and on six qubits a value that we have at second hand.
 @pytest.mark.parametrize(
-    ("name", "reported"), [("W(7,2)", 1575), ("elliptic:5", 7087), ("elliptic:6", 131_700)]
+    ("name", "reported"),
+    [
+        ("W(7,2)", 1575),
+        ("elliptic:5", 7087),
+        pytest.param("elliptic:6", 131_700, marks=pytest.mark.slow),
+    ],
 )
 def test_reported_upper_bounds_are_reached(name, reported):
     result = solve_and_check(geometries.from_name(name), target=reported)

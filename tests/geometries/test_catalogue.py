@@ -83,7 +83,12 @@ def test_hexagon_is_a_generalised_hexagon_of_order_two(embedding, lines):
 
 @pytest.mark.parametrize(
     ("name", "grids", "doilies"),
-    [("triangle", 0, 0), ("doily", 10, 1), ("eloily", 120, 36), ("W(5,2)", 3360, 1344)],
+    [
+        ("triangle", 0, 0),
+        ("doily", 10, 1),
+        ("eloily", 120, 36),
+        pytest.param("W(5,2)", 3360, 1344, marks=pytest.mark.slow),
+    ],
 )
 def test_number_of_grids_and_doilies(name, grids, doilies):
     geometry = geometries.from_name(name)

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.linalg import hadamard
 
 from qiskit_contextuality import Geometry, _gf2, geometries
+from qiskit_contextuality._gf2 import walsh_hadamard
 from qiskit_contextuality.geometry import reduce_geometry
 from qiskit_contextuality.geometry._dependencies import short_dependencies
 from qiskit_contextuality.geometry._internal import system_of
@@ -99,3 +101,10 @@ def test_short_dependencies_say_where_the_work_ran_out():
     found, complete = short_dependencies(geometry, 8, max_work=2000)
     assert complete == 4
     assert sorted(found) == dependencies_by_trial(geometry, 4)
+
+
+def test_the_walsh_hadamard_transform_is_a_product_with_the_hadamard_matrix():
+    values = np.random.default_rng(0).normal(size=16)
+    expected = hadamard(16) @ values
+    walsh_hadamard(values)
+    np.testing.assert_allclose(values, expected)

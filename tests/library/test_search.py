@@ -43,7 +43,7 @@ def test_grover_turns_by_the_textbook_angle(geometry, threshold, queries, refere
         ("triangle", 0, 11, [1515, 533]),
         ("triangle", 1, 11, [0, 2048]),
         ("grid", 0, 22, [405, 1264, 379]),
-        ("grid", 1, 22, [1947, 74, 27]),
+        pytest.param("grid", 1, 22, [1947, 74, 27], marks=pytest.mark.slow),
     ],
 )
 def test_the_papers_clean_simulator_table(name, queries, width, printed, reference):

@@ -40,6 +40,7 @@ def test_cheap_bound_is_sound_and_detects_contextuality(geometry):
     assert min(degree, 1) <= cheap_lower_bound(geometry) <= degree
 
 
+@pytest.mark.slow
 def test_cheap_bound_ignores_the_numbering_where_it_samples():
     geometry = oracles.random_geometry(40, 300, seed=0)
     assert len({cheap_lower_bound(oracles.renumbered(geometry, seed)) for seed in range(3)}) == 1
@@ -55,6 +56,7 @@ def test_packing_is_sound_and_certified_with_other_signs_and_repeats(seed):
     assert 0 < proof.bound == checked(geometry, proof) <= oracles.brute_force_degree(geometry)
 
 
+@pytest.mark.slow
 def test_packing_finds_the_frustrated_squares_of_a_large_lattice():
     side = 40
     sites = np.arange(side**2).reshape(side, side)

@@ -65,7 +65,12 @@ def test_quadrics_are_the_catalogues(name):
 
 # Muller et al., arXiv:2407.02928.
 @pytest.mark.parametrize(
-    ("name", "published"), [("W(7,2)", 1575), ("elliptic:5", 7087), ("hyperbolic:5", 6975)]
+    ("name", "published"),
+    [
+        ("W(7,2)", 1575),
+        pytest.param("elliptic:5", 7087, marks=pytest.mark.slow),
+        pytest.param("hyperbolic:5", 6975, marks=pytest.mark.slow),
+    ],
 )
 def test_published_values_are_reached_under_other_labels(name, published):
     space = geometries.from_name(name)

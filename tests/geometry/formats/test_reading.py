@@ -217,6 +217,7 @@ def test_limits_admit_seven_qubits_in_utf_16():
     assert lines * len("XXXXXXX,YYYYYYY,ZZZZZZZ\r\n".encode("utf-16")) < _limits.MAX_FILE_BYTES
 
 
+@pytest.mark.slow
 def test_gram_matrix_with_too_many_contexts(tmp_path):
     geometries.symplectic(4).write(tmp_path / "gram.txt", format="gram")
     with pytest.raises(ValueError, match="too many contexts"):
