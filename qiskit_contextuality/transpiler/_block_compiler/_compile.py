@@ -24,6 +24,14 @@ from ._problem import Problem
 _SURVEY_EFFORT = 0.5
 # The share for building that one again.
 _FINAL_EFFORT = 0.5
+# The optimization level at which a circuit with other gates than blocks gets further seeds.
+_HIGHEST_LEVEL = 3
+# There, so many of the cheapest attempts are built again quickly.
+_NUM_TO_RESEED = 3
+# Each of those gets so many seeds.
+_SEEDS_EACH = 3
+# Then so many of the cheapest get the final effort.
+_NUM_THOROUGH = 2
 # A family gets its other attempts if its first costs at most this many times the cheapest first.
 _FAMILY_MARGIN = 1.15
 # No calibration is trusted so far as to pay more than this many times the cheapest one's gates.
@@ -66,17 +74,37 @@ def _built_on_regions(problem: Problem) -> list[Candidate]:
     candidates = _survey(problem, families, effort)
     if not candidates:
         return []
+    is_mixed = not has_only_blocks(candidates[0].attempt.steps)
+    if is_mixed and problem.options.level == _HIGHEST_LEVEL:
+        return _with_further_seeds(problem, candidates, effort)
     retries = [_best(problem, candidates).attempt]
-    if problem.freedoms.may_mix_bits and has_only_blocks(retries[0].steps):
+    if problem.freedoms.may_mix_bits and not is_mixed:
         # An experiment pays for every layer in success, so it also seeks shallow blocks.
         for candidate in sorted(candidates, key=lambda each: each.loss)[:_NUM_SHALLOW]:
             budget = candidate.attempt.budget.scale_layer_cost(SHALLOW_FACTOR)
             retries.append(replace(candidate.attempt, budget=budget))
-    retries = [
-        replace(attempt, budget=attempt.budget.shift_seed(num_attempts + index))
-        for index, attempt in enumerate(retries)
+    return candidates + _built(problem, _reseeded(retries, num_attempts), _FINAL_EFFORT / effort)
+
+
+def _with_further_seeds(
+    problem: Problem, candidates: list[Candidate], effort: float
+) -> list[Candidate]:
+    """Go on with a circuit that has other gates than blocks, whose cost varies with the seed."""
+
+    def cheapest(count: int) -> list[Attempt]:
+        return [each.attempt for each in sorted(candidates, key=lambda each: each.cost)[:count]]
+
+    quick = cheapest(_NUM_TO_RESEED) * _SEEDS_EACH
+    candidates = candidates + _built(problem, _reseeded(quick, len(candidates)))
+    thorough = _reseeded(cheapest(_NUM_THOROUGH), len(candidates))
+    return candidates + _built(problem, thorough, _FINAL_EFFORT / effort)
+
+
+def _reseeded(attempts: list[Attempt], first_shift: int) -> list[Attempt]:
+    return [
+        replace(attempt, budget=attempt.budget.shift_seed(shift))
+        for shift, attempt in enumerate(attempts, first_shift)
     ]
-    return candidates + _built(problem, retries, _FINAL_EFFORT / effort)
 
 
 def _survey(problem: Problem, families: list[list[Attempt]], effort: float) -> list[Candidate]:

@@ -16,6 +16,8 @@ _BLOCK_STARTERS = frozenset(
 )
 # Blocks must hold this share of the circuit's two-qubit work. Chosen by hand.
 _LEAST_SHARE_IN_BLOCKS = 0.4
+# A block on fewer qubits, such as a lone Toffoli, leaves little to gain. Chosen by hand.
+_FEWEST_QUBITS = 4
 
 
 def may_hold_blocks(dag: DAGCircuit) -> bool:
@@ -46,7 +48,7 @@ def has_enough_in_blocks(steps: list[Step]) -> bool:
         if not step.joins_qubits:
             continue
         size = len(step.operation.parities) if is_block(step) else len(step.qubits) - 1
-        if is_block(step) and size >= FEWEST_TO_ROUTE:
+        if is_block(step) and size >= FEWEST_TO_ROUTE and len(step.qubits) >= _FEWEST_QUBITS:
             in_blocks += size
         else:
             elsewhere += size

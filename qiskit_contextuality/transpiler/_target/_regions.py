@@ -27,6 +27,10 @@ _MOST_ROOTS = 200
 _QUBITS_PER_ROOT = 16
 # The regions that get the finer estimate, beside as many of the most compact. Chosen by hand.
 _SHORTLIST = 12
+# On more than so many qubits, a spread-out region takes too many gates to be worth a try. By hand.
+_WIDE = 30
+# There a region's distances may be at most so many times the most compact one's. Chosen by hand.
+_MOST_SPREAD = 1.06
 
 
 def good_regions(device: Device, size: int, num_meetings: int) -> list[list[int]]:
@@ -36,7 +40,9 @@ def good_regions(device: Device, size: int, num_meetings: int) -> list[list[int]
     if device.fully_connected:
         return [device.qubits[:size]]
     estimate = _LossEstimate(device, num_meetings)
-    regions = np.array(estimate.grown_regions(size))
+    # A calibration may call a qubit dead and yet leave its couplings alive.
+    dead = [qubit for qubit in device.qubits if device.always_fails("sx", (qubit,))]
+    regions = np.array(estimate.grown_regions(size, dead) or estimate.grown_regions(size, []))
     distance_sums, rough_losses = estimate.roughly(regions)
     by_loss = np.argsort(rough_losses, kind="stable")
     by_compactness = np.lexsort([rough_losses, distance_sums])
@@ -45,8 +51,10 @@ def good_regions(device: Device, size: int, num_meetings: int) -> list[list[int]
     by_shape: dict[float, list[int]] = {}
     for index in sorted(shortlist, key=lambda index: estimate.finely(regions[index])):
         by_shape.setdefault(distance_sums[index], regions[index].tolist())
-    most_compact = by_shape.pop(min(by_shape))
-    return [most_compact, *by_shape.values()]
+    least_sum = min(by_shape)
+    most_compact = by_shape.pop(least_sum)
+    most_sum = _MOST_SPREAD * least_sum if size > _WIDE else math.inf
+    return [most_compact, *(region for total, region in by_shape.items() if total <= most_sum)]
 
 
 class _LossEstimate:
@@ -58,16 +66,21 @@ class _LossEstimate:
         # What an entangler loses on a qubit, beside its own error.
         self._overhead = _ONE_QUBIT_GATES * device.losses("sx") + waiting + _LEAST_LOSS
 
-    def grown_regions(self, size: int) -> list[list[int]]:
+    def grown_regions(self, size: int, barred: list[int]) -> list[list[int]]:
+        """Return distinct regions without some qubits. There may be none."""
         device = self._device
         gates = np.minimum(device.coupling_losses, 1) + self._overhead
         costs = self._readout * size / max(self._num_meetings, 1) + gates * math.sqrt(size)
         costs /= np.median(gates.min(axis=0)[device.qubits])
         stride = max(len(device.qubits) // _MOST_ROOTS + 1, size // _QUBITS_PER_ROOT)
-        roots = [[qubit] for qubit in device.qubits[::stride]]
+        roots = [[qubit] for qubit in device.qubits[::stride] if qubit not in barred]
+        if not roots:
+            return []
+        bars = np.zeros(device.graph.size)
+        bars[barred] = np.inf
         distinct = {}
         for weight in _ERROR_WEIGHTS:
-            for region in device.graph.grown(roots, size, weight * costs):
+            for region in device.graph.grown(roots, size, weight * costs + bars):
                 distinct[frozenset(region)] = region
         return list(distinct.values())
 

@@ -6,13 +6,18 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, transpile
 from qiskit.providers.basic_provider import BasicSimulator
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Statevector
 from qiskit.transpiler import CouplingMap, InstructionProperties
 from qiskit_aer import AerSimulator
-from qiskit_ibm_runtime.fake_provider import FakeBrisbane, FakeFractionalBackend, FakeGuadalupeV2
+from qiskit_ibm_runtime.fake_provider import (
+    FakeBrisbane,
+    FakeFractionalBackend,
+    FakeGuadalupeV2,
+    FakeTorino,
+)
 
 from qiskit_contextuality import Geometry, Schedule, geometries, schedules
 from qiskit_contextuality._methods import Qaoa
@@ -196,6 +201,15 @@ def test_cost_on_heavy_hex(request, name, device, search, depth, gates):
     assert_native(compiled.circuit, backend)
     assert compiled.depth <= depth
     assert compiled.num_two_qubit_gates <= gates
+
+
+@pytest.mark.slow
+def test_a_threshold_search_is_within_three_percent_of_the_stage():
+    geometry, backend = geometries.from_name("two-spread"), FakeTorino()
+    circuit = grover_circuit(geometry, 1, 2)
+    staged = transpile(circuit, backend, init_method="contextuality", seed_transpiler=0)
+    compiled = compile_search(geometry, backend, threshold=1, queries=2)
+    assert compiled.num_two_qubit_gates <= 1.03 * staged.num_nonlocal_gates()
 
 
 def test_frames_give_uniform_offsets_in_the_same_gates(kingston):

@@ -11,9 +11,9 @@ from qiskit.circuit import Parameter
 from qiskit.circuit.library import qaoa_ansatz
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
-from qiskit.transpiler import CouplingMap
+from qiskit.transpiler import CouplingMap, InstructionProperties
 
-from qiskit_contextuality.transpiler._internal import resources_of
+from qiskit_contextuality.transpiler._internal import active_qubits, resources_of
 from tests.support import angles
 from tests.transpiler import costs
 from tests.transpiler.spellings import own_couplings
@@ -54,6 +54,15 @@ def test_a_chain_in_the_order_of_its_colours_keeps_its_action(weights, from_zero
     compiled = staged(circuit, CouplingMap.from_line(6), qubits_initially_zero=from_zero)
     assert_same(compiled, circuit)
     assert from_zero or Operator.from_circuit(compiled) == Operator(circuit)
+
+
+def test_a_dead_qubit_whose_couplings_are_alive_is_avoided():
+    couplings = CouplingMap.from_grid(4, 4)
+    target = GenericBackendV2(16, ["cz", "rz", "sx", "x"], coupling_map=couplings, seed=3).target
+    target.update_instruction_properties("sx", (5,), InstructionProperties(3e-8, error=1))
+    circuit = costs.qaoa(costs.max_cut(14))
+    compiled = transpile(circuit, target=target, optimization_level=1, **OURS)
+    assert 5 not in active_qubits(compiled)
 
 
 @settings(max_examples=15)
