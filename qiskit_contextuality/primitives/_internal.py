@@ -10,6 +10,7 @@ from ._rotations._reading import MisfitError
 from ._rotations._sampling import Rotation, sample_rotations
 from ._simulation_time import layer_seconds, shot_seconds
 from ._simulators import choose_simulator, rehearse
+from ._stim_sampler import StimSampler
 from ._trajectory_sampler import TrajectorySampler, trajectories
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "MisfitError",
     "QaoaFaults",
     "Rotation",
+    "StimSampler",
     "TrajectorySampler",
     "check_samplable",
     "choose_simulator",

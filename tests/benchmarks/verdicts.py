@@ -23,7 +23,7 @@ from tests.experiments.broken import BROKEN, PATHS, WITH_MEMORY, Drifting, on_pa
 from tests.experiments.doubles import MIXED, quiet, results
 from tests.instances import KINDS, drawn_instance, ladder, max_cut, relabelled
 
-INSTANCES, SHOTS, LEVEL = 210, 512, 0.01
+INSTANCES, SHOTS, LEVEL = 150, 512, 0.01
 METHODS = ["qaoa", "quasi_grover", "qaoa", "grover", "qaoa"]
 _OBSERVED = {
     "inequality": ContextualityInequalityExperiment,
@@ -111,7 +111,8 @@ def _searches(seeds):
 def _wide_searches(seeds):
     claims, seeds = defaultdict(list), seeds[: 1 + len(seeds) // 10]
     for seed in seeds:
-        experiment = quiet(ContextualityDegreeExperiment(ladder(25, seed), seed=seed, shots=256))
+        options = {"seed": seed, "shots": 128, "max_qubits": 64}
+        experiment = quiet(ContextualityDegreeExperiment(ladder(17, seed), **options))
         experiment.set_experiment_options(max_queries=1)
         for name, device in BROKEN.items():
             found = results(experiment.run(sampler=device(seed)))
@@ -119,7 +120,7 @@ def _wide_searches(seeds):
                 claims[result, name].append(found[result]["significant"])
     return section(
         "Wide searches",
-        f"Runs of one QAOA layer on {len(seeds)} seeded ladders of 50 points, with 256 shots a "
+        f"Runs of one QAOA layer on {len(seeds)} seeded ladders of 34 points, with 128 shots a "
         "round. Such a run looks at its mean level again if the first round shows nothing. A cell "
         "counts the significant verdicts.",
         ["result", *BROKEN],

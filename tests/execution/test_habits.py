@@ -16,7 +16,7 @@ from qiskit_contextuality import (
     __version__,
     geometries,
 )
-from qiskit_contextuality.primitives._stim_sampler import StimSampler
+from qiskit_contextuality._execution._runners import _rehearsal
 from tests.experiments.doubles import Job, StrictSampler, quiet
 
 pytestmark = pytest.mark.filterwarnings("ignore:No signal")
@@ -135,7 +135,7 @@ def test_backend_run_records_the_backends_own_job(kind):
 @pytest.mark.filterwarnings("ignore:ExperimentData object data is empty")
 def test_a_stop_request_reaches_a_rehearsals_job(guadalupe, path, monkeypatch):
     job = Job(None, "hang")
-    monkeypatch.setattr(StimSampler, "run", lambda *_, **__: job)
+    monkeypatch.setattr(_rehearsal, "rehearse", lambda *_, **__: job)
     data = make("inequality").run(guadalupe, checkpoint=path)
     assert job.waited_for.wait(60)
     assert data.cancel_jobs()

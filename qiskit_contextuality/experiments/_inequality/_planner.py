@@ -9,6 +9,7 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.providers import Options
 
 from ..._execution._internal import CircuitRunner
+from ...primitives._internal import StimSampler, rehearse
 from ...transpiler._internal import Device
 from .._observables._geometry import degree_bound, observed_qubits
 from .._observables._layout import Layout, grown_tree, qubits_of, shuffled_couplings
@@ -23,6 +24,8 @@ from ._tally import NO_RESETS, PREDICTABLE_ORDER
 _MAX_SIMULATED_WIDTH_WITH_STORES = 20
 # About so many slots are compiled to estimate a stream's duration and fidelity, chosen by hand.
 _SAMPLED_SLOTS = 60
+# The shots of each simulated question of a prediction. They give its share to 0.004 or better.
+_PREDICTING_SHOTS = 16_384
 
 
 class InequalityPlanner(QuestionPlanner[ContextCircuits]):
@@ -174,9 +177,28 @@ class InequalityPlanner(QuestionPlanner[ContextCircuits]):
 
     def _mean_share(self, group: range) -> float:
         """Predict the mean share of good answers of the contexts, or of the repeats."""
-        are_contexts = group == self._questions.contexts
+        circuits = self._single_questions(self._best, group)
+        share = self._share_by_fidelity(circuits, are_contexts=group == self._questions.contexts)
+        # Many faults leave a repeat's agreement alone, which only a simulation can tell.
+        if share < 1 and not self._chained and StimSampler.suits(circuits):
+            return self._simulated_share(circuits, sample_of(group))
+        return share
+
+    def _simulated_share(self, circuits: list[QuantumCircuit], asked: list[int]) -> float:
+        """Simulate Clifford circuits of single questions under the device's calibrated noise."""
+        scheduled = self._runner.as_rehearsed(circuits)
+        job = rehearse(self._runner.backend, scheduled, _PREDICTING_SHOTS, seed=0)
         shares = []
-        for circuit in self._single_questions(self._best, group):
+        for question, result in zip(asked, job.result(), strict=True):
+            counts = result.join_data().get_counts()
+            answers = self._questions.answers({"questions": [question]}, counts)
+            shares.append(answers.counts @ answers.good[:, 0] / _PREDICTING_SHOTS)
+        return fmean(shares)
+
+    def _share_by_fidelity(self, circuits: list[QuantumCircuit], *, are_contexts: bool) -> float:
+        """Predict the mean share as if every fault made the answer random."""
+        shares = []
+        for circuit in circuits:
             bits: Sequence[int] = range(circuit.num_clbits)
             if self._chained:
                 # Each value is the XOR of two readouts. In a context's product all but two cancel.

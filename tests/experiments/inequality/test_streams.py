@@ -153,9 +153,10 @@ def test_chi_beats_the_corrected_bound_under_device_noise(kingston, name):
     assert 0.9 < agreement.n < 0.99
     plain = found["classical_bound"]["value"]
     assert bound.n == pytest.approx(plain + 4 * geometry.num_contexts * (1 - agreement.n))
+    estimate = experiment.dry_run(kingston)
+    assert estimate.signal_expected and estimate.predicted == pytest.approx(chi.n, rel=0.01)
+    assert estimate.baseline == pytest.approx(bound.n, rel=0.05)
     if name == "grid":
-        estimate = experiment.dry_run(kingston)
-        assert (estimate.predicted, estimate.baseline) == pytest.approx((chi.n, bound.n), rel=0.05)
         levels = [6 * line.get_ydata()[0] for line in data.figure(0).figure.axes[0].lines[-2:]]
         assert levels == pytest.approx([plain, bound.n])
 
