@@ -3,7 +3,10 @@
 from itertools import combinations
 
 import numpy as np
+from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import PauliList, random_clifford
+from qiskit.transpiler import CouplingMap
+from qiskit_aer import AerSimulator
 
 from qiskit_contextuality import Geometry
 
@@ -78,6 +81,13 @@ def ladder(rungs, seed):
     """Return a spin glass on a ladder, which matrix product states simulate at any length."""
     edges = [(2 * i, 2 * i + 1) for i in range(rungs)] + [(i, i + 2) for i in range(2 * rungs - 2)]
     return Geometry(edges, np.random.default_rng(seed).choice([-1, 1], len(edges)).tolist())
+
+
+def noisy_chain(size):
+    """Return matrix product states with the noise of a made-up device, whose qubits form a line."""
+    gates = ["cz", "rz", "sx", "x"]
+    device = GenericBackendV2(size, gates, coupling_map=CouplingMap.from_line(size), seed=1)
+    return AerSimulator.from_backend(device, method="matrix_product_state")
 
 
 def instance_of_rank(rank, seed, kind="sparse"):

@@ -86,15 +86,19 @@ class Policies:
         by_mean = first_plan.purpose == "sample" if first_plan else self._hits_are_too_rare
         if by_mean:
             return MeanPolicy(self._geometry, self._circuits, self._most_queries(method))
-        has_queue = self._is_remote or self._circuits.fidelity(method, 1) < 1
         return TuningPolicy(
             method,
             self._circuits.fidelity,
             self._num_pairs,
             lambda plan: self._budget.granted(plan.shots),
             self._most_queries(method),
-            WITH_A_QUEUE if has_queue else WITHOUT_A_QUEUE,
+            WITH_A_QUEUE if self._has_queue else WITHOUT_A_QUEUE,
         )
+
+    @property
+    def _has_queue(self) -> bool:
+        """Whether the jobs wait for a device, or rehearse a run in which they would."""
+        return self._is_remote or self._fidelity_of_a_layer < 1
 
     def _most_queries(self, method: Method) -> int:
         return self._max_queries or self._circuits.max_queries(method)
@@ -128,7 +132,9 @@ class Policies:
             return False
         most_layers = self._most_queries(Qaoa())
         success = hopeful_success(Qaoa(), self._blind, self._fidelity_of_a_layer, most_layers)
-        return success * max(self._budget.shots, LARGEST_ROUND) < _HITS_FOR_A_SIGNAL
+        # Only a round that waits in a queue asks for more shots than it is given.
+        shots = max(self._budget.shots, LARGEST_ROUND if self._has_queue else 0)
+        return success * shots < _HITS_FOR_A_SIGNAL
 
     def choice_under_noise(self) -> Choice:
         """Take the method that the blind models give the most success on this device.

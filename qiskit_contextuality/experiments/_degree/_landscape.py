@@ -86,8 +86,9 @@ _BETWEEN_LAYERS = 3.0
 _MOVES = np.linspace(-2.4, 2.4, 13)
 # The largest ½ xᵀCx of a move x, which is about three steps. The fit does not reach further.
 _LARGEST_MOVE = 0.13
-# A move is judged by its gain less so many standard deviations. On 20 random instances, one round
-# added 1%, 3% and 7% to the success with 0, 0.5 and 1. The doily gained most with 0 to 0.5.
+# A move is judged by its gain less so many standard deviations. On 30 random instances, at four
+# layers and 8,192 shots, one round added 6% to the success with 0, and 9% with this value. The
+# unluckiest instance lost 22% and 4%.
 _CAUTION = 0.75
 # The Newton steps towards the posterior's mode.
 _NEWTON_STEPS = 8
