@@ -1,7 +1,7 @@
 """Which method and which policy a search takes. Neither choice tries an assignment."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from ..._methods import LevelMethod, Method, Qaoa, QuasiGrover
@@ -9,7 +9,7 @@ from ._budget import LARGEST_ROUND, Budget
 from ._circuits import HIGHEST_STATE_RANK, SearchCircuits
 from ._evidence import Evidence
 from ._level_policy import LevelPolicy
-from ._mean_policy import MeanPolicy, wide_depth_price
+from ._mean_policy import MeanPolicy
 from ._policy import Policy
 from ._rounds import Plan, witnessing_levels
 from ._tuning import WITH_A_QUEUE, WITHOUT_A_QUEUE, TuningPolicy, hopeful_success
@@ -86,13 +86,15 @@ class Policies:
         by_mean = first_plan.purpose == "sample" if first_plan else self._hits_are_too_rare
         if by_mean:
             return MeanPolicy(self._geometry, self._circuits, self._most_queries(method))
+        depth_price = self._circuits.qaoa_depth_price
         return TuningPolicy(
             method,
-            self._circuits.fidelity,
+            partial(self._circuits.fidelity, depth_price=depth_price),
             self._num_pairs,
             lambda plan: self._budget.granted(plan.shots),
             self._most_queries(method),
             WITH_A_QUEUE if self._has_queue else WITHOUT_A_QUEUE,
+            depth_price,
         )
 
     @property
@@ -119,10 +121,7 @@ class Policies:
 
     @cached_property
     def _fidelity_of_a_layer(self) -> float:
-        """A wide circuit takes long to compile, so it is judged as it will probably run."""
-        is_wide = self._geometry.rank > HIGHEST_STATE_RANK
-        depth_price = wide_depth_price(self._geometry) if is_wide else 1.0
-        return self._circuits.fidelity(Qaoa(), 1, depth_price)
+        return self._circuits.fidelity(Qaoa(), 1, self._circuits.qaoa_depth_price)
 
     @cached_property
     def _hits_are_too_rare(self) -> bool:

@@ -39,6 +39,10 @@ _MAX_FALLBACK_WIDTH = 20
 _MOST_BOND_BITS = 6
 # Under noise it is simulated again for every shot, so its bonds must be smaller.
 _MOST_NOISY_BOND_BITS = 4
+# The compiler prices depth as if at most ten qubits waited, but in QAOA all of them do. So the
+# price rises by one for so many qubits. Chosen by hand: on FakeKingston it lowered the estimated
+# error of four of five random instances of rank 12 to 22, by 3 to 9%, and left the fifth's alone.
+_QUBITS_PER_DEPTH_PRICE = 5
 
 
 class CompiledPlan(NamedTuple):
@@ -76,6 +80,13 @@ class SearchCircuits:
         self._surely_noiseless = self.noiseless and runner.is_local
         self._may_halve = may_halve and not self.noiseless
         self._predictors: dict[tuple[int, float], NoisyPredictor] = {}
+
+    @property
+    def qaoa_depth_price(self) -> float:
+        """The factor on the compiler's price of depth, with which QAOA is first compiled."""
+        if self.noiseless:
+            return 1.0
+        return float(max(round(self._geometry.rank / _QUBITS_PER_DEPTH_PRICE), 1))
 
     @cached_property
     def _half(self) -> HalfSpace | None:

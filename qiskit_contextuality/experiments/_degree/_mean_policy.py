@@ -39,10 +39,6 @@ _WORK_TO_COMPARE = 1 << 26
 _EVALUATIONS_PER_DIRECTION = 7
 # The furthest that angles may move from the trained rule's, in tuning steps.
 _LARGEST_MOVE = 5
-# The compiler prices depth as if at most ten qubits waited. A wide search raises that price by one
-# for so many qubits. On W(5,2) under FakeKingston's noise, the prices 1, 4 and 12 gave predicted
-# mean levels of 151.7, 151.1 and 150.2.
-_QUBITS_PER_DEPTH_PRICE = 5
 # Up to so many contexts, a circuit compiles in seconds, so the compiler's own price is tried too.
 _CONTEXTS_TO_COMPILE_TWICE = 160
 # The first round asks for shots that put the predicted mean so many standard errors from chance.
@@ -52,11 +48,6 @@ _WANTED_SIGMAS = 15
 _QUICK_FALL = 0.5
 # A run gives up after so many rounds without a significant mean level.
 _ROUNDS_WITHOUT_SIGNAL = 2
-
-
-def wide_depth_price(geometry: Geometry) -> float:
-    """Return the factor on the price of depth with which a wide search is first compiled."""
-    return max(round(geometry.rank / _QUBITS_PER_DEPTH_PRICE), 1.0)
 
 
 class _Design(NamedTuple):
@@ -133,7 +124,7 @@ class MeanPolicy:
             while self._can_predict(layers + 1):
                 layers += 1
             return self._optimized(layers, 1.0)
-        best = self._optimized(1, wide_depth_price(self._geometry))
+        best = self._optimized(1, self._circuits.qaoa_depth_price)
         may_compile_twice = self._geometry.num_contexts <= _CONTEXTS_TO_COMPILE_TWICE
         if may_compile_twice and (gain := self._gain(best.schedule, 1.0)) > best.gain:
             best = _Design(best.schedule, 1.0, gain)

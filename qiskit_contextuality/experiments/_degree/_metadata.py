@@ -40,7 +40,7 @@ class PlanMetadata(MethodMetadata):
         target: The level that it aims at, if it has one.
         betas: The oracle's angle in each query.
         phases: The mixer's angle in each query.
-        depth_price: In a round that samples, the factor on the compiler's price of depth.
+        depth_price: The factor on the compiler's price of depth, unless it is 1.
         predicted_mean: In a round that samples, the mean level that was predicted for it.
     """
 

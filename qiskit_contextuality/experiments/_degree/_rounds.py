@@ -79,8 +79,9 @@ class Plan:
             "betas": list(self.schedule.betas),
             "phases": list(self.schedule.phases),
         }
-        if self.predicted_mean is not None:
+        if self.depth_price != 1:
             metadata["depth_price"] = self.depth_price
+        if self.predicted_mean is not None:
             metadata["predicted_mean"] = self.predicted_mean
         return metadata
 

@@ -18,6 +18,7 @@ from ._budget import LARGEST_ROUND
 from ._evidence import Evidence
 from ._landscape import Landscape, Trials
 from ._mean_policy import has_low_mean
+from ._metadata import Purpose
 from ._policy import ExpectedRun
 from ._rounds import TUNING_STEPS, Plan, Round, witnessing_levels
 
@@ -79,6 +80,7 @@ class TuningPolicy:
         num_shots: The amplified shots that a plan would get.
         max_queries: The most layers.
         pace: How readily it takes another round.
+        depth_price: The factor on the compiler's price of depth.
     """
 
     method: Method
@@ -87,6 +89,7 @@ class TuningPolicy:
     num_shots: Callable[[Plan], int]
     max_queries: int
     pace: Pace
+    depth_price: float = 1.0
 
     @property
     def largest_round(self) -> int | None:
@@ -99,7 +102,7 @@ class TuningPolicy:
         success = self._modelled_success(evidence, len(schedule))
         if only:
             shots = self._shots_for(success, _CONFIRMING_PRECISION)
-            return Plan("search", None, self.method, schedule, shots)
+            return self._plan("search", None, schedule, shots)
         return self._searching_plan(schedule, success)
 
     def next_plan(
@@ -123,7 +126,7 @@ class TuningPolicy:
         if landscape and self._is_worth_tuning(evidence, landscape, searching, rounds_left, rng):
             return searching
         shots = self._shots_for(success, _CONFIRMING_PRECISION)
-        return Plan("confirm", evidence.best, self.method, schedule, shots)
+        return self._plan("confirm", evidence.best, schedule, shots)
 
     def conclusion(self, evidence: Evidence) -> str | None:
         """Say why the search may end, if it may. Its misses rule no level out."""
@@ -156,7 +159,12 @@ class TuningPolicy:
             searching = max(searching, tuning)
         schedule = self.method.blind(blind.geometry, self._layers(blind, round(searching) - 1))
         shots = self._shots_for(success, _CONFIRMING_PRECISION)
-        return ExpectedRun(Plan("confirm", degree, self.method, schedule, shots), searching + 1)
+        return ExpectedRun(self._plan("confirm", degree, schedule, shots), searching + 1)
+
+    def _plan(
+        self, purpose: Purpose, target: int | None, schedule: Schedule, shots: int | None
+    ) -> Plan:
+        return Plan(purpose, target, self.method, schedule, shots, self.depth_price)
 
     def _shots_for(self, success: float, precision: float) -> int | None:
         """Return the shots that measure a success within a relative error, if rounds may ask."""
@@ -167,10 +175,10 @@ class TuningPolicy:
     def _searching_plan(self, schedule: Schedule, success: float) -> Plan:
         """Return a round that searches, and that tunes too if it has the pairs for that."""
         shots = self._shots_for(success, _TUNING_PRECISION)
-        tuning = Plan("tune", None, self.method, schedule, shots)
+        tuning = self._plan("tune", None, schedule, shots)
         if self.num_pairs(tuning) >= _PAIRS_TO_TUNE:
             return tuning
-        return Plan("search", None, self.method, schedule, shots)
+        return self._plan("search", None, schedule, shots)
 
     def _is_worth_tuning(
         self,
