@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import PauliList, random_clifford
-from qiskit.transpiler import CouplingMap
+from qiskit.transpiler import CouplingMap, QubitProperties
 from qiskit_aer import AerSimulator
 
 from qiskit_contextuality import Geometry
@@ -87,6 +87,8 @@ def noisy_chain(size):
     """Return matrix product states with the noise of a made-up device, whose qubits form a line."""
     gates = ["cz", "rz", "sx", "x"]
     device = GenericBackendV2(size, gates, coupling_map=CouplingMap.from_line(size), seed=1)
+    # Without relaxation all faults are Paulis, which Aer draws far faster on such states.
+    device.target.qubit_properties = [QubitProperties() for _ in range(size)]
     return AerSimulator.from_backend(device, method="matrix_product_state")
 
 

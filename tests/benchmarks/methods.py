@@ -78,7 +78,7 @@ def _under_noise(backend, names):
     return section(
         "Under noise",
         "`ContextualityDegreeExperiment(geometry, method=..., seed=1).run(FakeKingston())`: blind, "
-        "with 1,024 shots a round and idle noise. Qubits and gates are the dry run's. Figures in "
+        "with default shots and idle noise. Qubits and gates are the dry run's. Figures in "
         "brackets are its predictions, where it expects no signal or is too wide for Aer. The "
         "gates until an optimum are those of a shot, divided by its success. Chance finds the "
         "optima of the three small geometries with no gate at all, about as often as the control.",

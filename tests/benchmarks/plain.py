@@ -1,13 +1,11 @@
-"""The call with no option, and its blind angles beside chance."""
+"""The search with default options, and its blind angles beside chance."""
 
 from functools import partial
 
 import numpy as np
 from qiskit_ibm_runtime.fake_provider import FakeKingston
 
-from qiskit_contextuality import (
-    geometries,
-)
+from qiskit_contextuality import geometries
 from qiskit_contextuality.experiments import ContextualityDegreeAnalysis
 from qiskit_contextuality.schedules._internal import blind_angles
 from tests.benchmarks.methods import LAYERS, NAMES, PICTURE, finished_run
@@ -19,11 +17,14 @@ from tests.training import INSTANCES, CompleteGraph, Instance
 
 def report(quick=False):
     names, seeds = NAMES[: 1 if quick else None], range(1, 2 if quick else 6)
-    tables = [_plain_call(FakeKingston(), names, seeds), _against_chance(20 if quick else 200)]
+    tables = [
+        _with_default_options(FakeKingston(), names, seeds),
+        _against_chance(20 if quick else 200),
+    ]
     return "\n".join(tables)
 
 
-def _plain_call(backend, names, seeds):
+def _with_default_options(backend, names, seeds):
     rows = []
     for name in names:
         geometry = geometries.from_name(name)
@@ -47,9 +48,11 @@ def _plain_call(backend, names, seeds):
             plotted = ContextualityDegreeAnalysis().run(runs[0]).block_for_results()
             plotted.figure(0).figure.savefig(PICTURE, dpi=110)
     return section(
-        "The plain call",
+        "How often a shot finds an optimal assignment",
         "`ContextualityDegreeExperiment(geometry, seed=...).run(FakeKingston())`, as the mean of "
-        f"the seeds {seeds[0]} to {seeds[-1]}.",
+        f"the seeds {seeds[0]} to {seeds[-1]}. *Success* is the share of the last round's shots "
+        "that witness the degree, and *chance* is that of random guesses. On a device, each job "
+        "is a wait in the queue.",
         [
             *("geometry", "chosen", "success", "range", "chance", "significant and proven"),
             *("jobs", "longest run"),

@@ -88,7 +88,7 @@ def report(quick=False):
 
 def _cases(geometry, where):
     """Return each method's case, the chosen one first, and its success over that of the best."""
-    # The first is the plain call, which pays for compiling what it compares.
+    # The first has default options, and pays for compiling what it compares.
     plain = Case(geometry, where, None)
     whole = {plain.estimate.method: plain}
     for method in ["qaoa"] + ["quasi_grover"] * (geometry.rank <= 12):
@@ -142,7 +142,7 @@ def _successes(cases):
         "`dry_run(device).predicted` / the success of `run(device)`. A ¹ marks a single round, "
         f"with shots for {HITS} hits or more. A dash is a run that would take too long, or had "
         f"under {FEW_HITS} hits. Of the predictions, {_spread(ratios, 2)} The last column is the "
-        "time of the plain call's dry run.",
+        "time of the dry run with default options.",
         ["instance", "device", "chosen", *(f"`{each}`" for each in methods), "dry run"],
         [
             [
@@ -191,7 +191,7 @@ def _times(cases, instances, quick):
     return section(
         "Time",
         "`dry_run(...).simulation_seconds` beside the time of the run that follows it. On fake "
-        "devices the paper's methods run a single round, unless the plain call chose them. Of the "
+        "devices the paper's methods run a single round, unless they are the default there. Of the "
         f"estimates, {_spread(every, 3)}",
         ["simulator", "method", "runs", "time", "estimate / time"],
         rows,
