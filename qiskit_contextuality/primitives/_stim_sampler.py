@@ -62,7 +62,17 @@ class StimSampler(BaseSamplerV2):
     @staticmethod
     def suits(circuits: Sequence[QuantumCircuit]) -> bool:
         """Say whether the circuits have only Clifford gates, waits, measurements and resets."""
-        return all(_is_clifford(each) for circuit in circuits for each in circuit.data)
+        for circuit in circuits:
+            # A long circuit repeats a few gates, so each is looked at once.
+            gates = set()
+            for instruction in circuit.data:
+                if instruction.is_standard_gate():
+                    gates.add((instruction.name, *instruction.params))
+                elif not instruction.name.startswith(_NOT_GATES):
+                    return False
+            if circuit.num_parameters or any(_decomposition(*gate) is None for gate in gates):
+                return False
+        return True
 
     def run(self, pubs: Iterable[SamplerPubLike], *, shots: int | None = None) -> SimulationJob:
         """Return a job that samples circuits which this sampler suits."""
@@ -136,14 +146,6 @@ def _channel(rates: Rates, targets: list[int]) -> str:
     _, *errors = pauli_probabilities(rates, len(targets))
     chances = ",".join(f"{error:.6g}" for error in errors)
     return f"PAULI_CHANNEL_{len(targets)}({chances}) {' '.join(map(str, targets))}"
-
-
-def _is_clifford(instruction: CircuitInstruction) -> bool:
-    if not instruction.is_standard_gate():
-        return instruction.name.startswith(_NOT_GATES)
-    if instruction.is_parameterized():
-        return False
-    return _decomposition(instruction.name, *instruction.params) is not None
 
 
 def _decomposition(name: str, *angles: float) -> Decomposition | None:

@@ -23,6 +23,7 @@ TITLES = {
     "verdicts": "False verdicts",
     "coverage": "Whether the error bars hold",
     "predictions": "Predictions and the choice of method",
+    "rehearsals": "The time of rehearsals",
     "schedules": "Schedules and queries",
     "classical": "The classical solver",
     "qontextium": "The solver beside Qontextium",
