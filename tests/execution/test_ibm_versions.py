@@ -14,10 +14,9 @@ pytestmark = pytest.mark.filterwarnings("ignore:No signal")
 
 
 def client_side_sampler(*arguments):
-    try:
-        module = importlib.import_module("qiskit_ibm_runtime.executor_sampler")
-    except ImportError:
-        pytest.skip("This runtime has no client-side sampler.")
+    # The preview in 0.47 does not tell its backend, and is refused.
+    pytest.importorskip("qiskit_ibm_runtime", minversion="0.48")
+    module = importlib.import_module("qiskit_ibm_runtime.executor_sampler")
     return (getattr(module, "Sampler", None) or module.SamplerV2)(*arguments)
 
 
@@ -36,7 +35,7 @@ def test_the_default_sampler_is_not_deprecated():
 @pytest.mark.parametrize("sampler", [SamplerV2, client_side_sampler])
 def test_a_users_sampler_runs_on_a_device(sampler, mode, twirling):
     cloud = Cloud()
-    experiment = search(shots=64, twirling=twirling)
+    experiment = search(range(5), shots=64, twirling=twirling)
     data = experiment.run(sampler=sampler(mode(cloud.backend))).block_for_results()
     assert data.errors() == ""
     assert sum(entry["shots"] for entry in data.data()) == cloud.shots
