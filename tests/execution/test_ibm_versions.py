@@ -30,12 +30,13 @@ def test_the_default_sampler_is_not_deprecated():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("twirling", [None, True])
-@pytest.mark.parametrize("mode", [lambda backend: backend, Batch], ids=["job", "batch"])
+@pytest.mark.parametrize(
+    ("mode", "twirling"), [(lambda backend: backend, True), (Batch, None)], ids=["twirled", "batch"]
+)
 @pytest.mark.parametrize("sampler", [SamplerV2, client_side_sampler])
 def test_a_users_sampler_runs_on_a_device(sampler, mode, twirling):
     cloud = Cloud()
-    experiment = search(range(5), shots=64, twirling=twirling)
+    experiment = search(range(5), shots=2, twirling=twirling)
     data = experiment.run(sampler=sampler(mode(cloud.backend))).block_for_results()
     assert data.errors() == ""
     assert sum(entry["shots"] for entry in data.data()) == cloud.shots

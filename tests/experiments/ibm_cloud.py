@@ -109,15 +109,17 @@ class PostedJob:
         return json.dumps(PrimitiveResult(results), cls=runtime.RuntimeEncoder)
 
     def _from_executor(self):
-        from ibm_quantum_schemas.common import CompressedTensorModel
+        from ibm_quantum_schemas import common
 
+        request = json.loads(self.request)
+        is_compressed = request["schema_version"] >= "v2"
+        model = common.CompressedTensorModel if is_compressed else common.TensorModel
         program, items = self._decoded, []
         for item in program.items:
             arrays = _execute(item, program.shots)
-            tensors = {name: CompressedTensorModel.from_numpy(a) for name, a in arrays.items()}
+            tensors = {name: model.from_numpy(a) for name, a in arrays.items()}
             results = {name: each.model_dump(mode="json") for name, each in tensors.items()}
             items.append({"results": results, "metadata": {}})
-        request = json.loads(self.request)
         echoed = {
             key: request["quantum_program"][key] for key in ("passthrough_data", "semantic_role")
         }
