@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import rustworkx as rx
 from qiskit_aer import AerSimulator
-from qiskit_ibm_runtime.fake_provider import FakeGuadalupeV2
+from qiskit_ibm_runtime.fake_provider import FakeGuadalupeV2, FakeKingston
 
 from qiskit_contextuality import (
     ContextualityDegreeExperiment,
@@ -31,12 +31,13 @@ def _finished(experiment, backend):
 
 
 def _beside_aer(quick):
-    device = FakeGuadalupeV2()
-    _finished(ContextualityInequalityExperiment(geometries.grid(), shots=8), device)
+    old, new = FakeGuadalupeV2(), FakeKingston()
+    _finished(ContextualityInequalityExperiment(geometries.grid(), shots=8), old)
+    cases = [(old, "grid"), (old, "eloily"), (new, "grid"), (new, "eloily")]
     rows = []
-    for name in ["grid"] if quick else ["grid", "doily", "eloily"]:
+    for device, name in cases[:1] if quick else cases:
         experiment = ContextualityInequalityExperiment(geometries.from_name(name), seed=1)
-        row = [name]
+        row = [device.name, name]
         for backend in (AerSimulator.from_backend(device), device):
             data, seconds = _finished(experiment, backend)
             chi = data.analysis_results("chi", dataframe=True).iloc[0].value
@@ -44,10 +45,12 @@ def _beside_aer(quick):
         rows.append(row)
     return section(
         "The contextuality test on Stim and on Aer",
-        "Whole runs with default options, under the noise of FakeGuadalupeV2, in processor time. "
+        "Whole runs with default options, in processor time. "
         "The baseline is `run(AerSimulator.from_backend(device))`, and the rehearsal is "
-        "`run(device)`. Only the rehearsal holds the decoupling pulses, and their errors.",
-        ["geometry", "χ on Aer", "time", "χ in the rehearsal", "time"],
+        "`run(device)`. Only the rehearsal holds the decoupling pulses, and their errors. It also "
+        "[lets a waiting qubit decay from 0](../../how-to/rehearse.md#the-simulators), which "
+        "matters on an old device with slow readout, such as Guadalupe.",
+        ["device", "geometry", "χ on Aer", "time", "χ in the rehearsal", "time"],
         rows,
     )
 
@@ -55,7 +58,7 @@ def _beside_aer(quick):
 def _matrix_product_states(quick):
     simulator = AerSimulator(method="matrix_product_state")
     rng = np.random.default_rng(1)
-    cases = [(25, 2, 1)] if quick else [(50, 1, 3), (25, 2, 1), (25, 2, 2), (17, 3, 1), (50, 2, 1)]
+    cases = [(25, 2, 1)] if quick else [(50, 1, 3), (25, 2, 1), (25, 2, 2), (17, 3, 1), (15, 4, 1)]
     rows = []
     for length, width, layers in cases:
         edges = list(rx.generators.grid_graph(length, width).edge_list())
