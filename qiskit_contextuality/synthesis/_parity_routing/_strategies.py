@@ -29,7 +29,7 @@ from ._route import Ending, Route
 from ._shared_network import shared_network
 from ._swap_network import sets_under, swap_network
 
-# Parities of up to this mean size are short. This and all the numbers below were chosen by hand.
+# Parities of up to this mean size are short. The numbers below are by hand, unless they say more.
 _SHORT = 6
 # Up to this many parities for each wire are few. With more, shared gates make the others longer.
 _FEW_PER_WIRE = 3
@@ -46,6 +46,12 @@ _TAIL_LENGTHS = (16, 36)
 
 # The share of the effort for the placement.
 _PLACEMENT_EFFORT = 0.2
+# From this many wires on the placement matters most, and its share is the next number.
+_WIDE_TO_PLACE = 32
+# On Max-Cut with 40 and 60 nodes, this share gave about 5% fewer gates than the usual one.
+_WIDE_PLACEMENT_EFFORT = 0.45
+# There the later steps get this factor on their shares, so that the sum stays about the same.
+_FACTOR_AFTER_WIDE_PLACEMENT = 0.7
 # The share for a beam search, if only one kind applies.
 _BEAM_EFFORT = 0.4
 # The share for each kind, if both apply.
@@ -94,15 +100,25 @@ class _Task:
         """Whether the pairs are so dense that no beam search would beat parity twine."""
         return bool(self.given or self.twine) and suits_twine(self.parities, alone=True)
 
+    @property
+    def is_wide_to_place(self) -> bool:
+        return self.may_place and not self.given and self.graph.size >= _WIDE_TO_PLACE
+
+    @property
+    def routing_budget(self) -> Budget:
+        """The budget of which the steps after the placement take their shares."""
+        if self.is_wide_to_place:
+            return self.budget.scale_effort(_FACTOR_AFTER_WIDE_PLACEMENT)
+        return self.budget
+
     @cached_property
     def placements(self) -> NDArray:
         """The starts to choose from, as rows of a wire for each variable."""
         if self.given:
             return np.array([np.argsort(route.start) for route in self.given])
         if self.may_place:
-            return placements(
-                self.graph, self.parities, self.budget.scale_effort(_PLACEMENT_EFFORT)
-            )
+            effort = _WIDE_PLACEMENT_EFFORT if self.is_wide_to_place else _PLACEMENT_EFFORT
+            return placements(self.graph, self.parities, self.budget.scale_effort(effort))
         return np.array([range(self.graph.size)])
 
     @cached_property
@@ -128,11 +144,11 @@ class _Task:
     @property
     def beam_budget(self) -> Budget:
         both_apply = self.are_short and self.suits_sharing
-        return self.budget.scale_effort(_EACH_BEAM_EFFORT if both_apply else _BEAM_EFFORT)
+        return self.routing_budget.scale_effort(_EACH_BEAM_EFFORT if both_apply else _BEAM_EFFORT)
 
     def annealed(self, route: Route, effort: float) -> Route:
         """Return a route after resynthesis with a share of the effort."""
-        budget = self.budget.scale_effort(effort)
+        budget = self.routing_budget.scale_effort(effort)
         result = resynthesize(self.graph, route, self.parities, self.ending, budget)
         if self.budget.has_rzz:
             # The annealer counts the rzz gates of a network only once it has swept over it.

@@ -31,6 +31,9 @@ _SHORTLIST = 12
 _WIDE = 30
 # There a region's distances may be at most so many times the most compact one's. Chosen by hand.
 _MOST_SPREAD = 1.06
+# A region with more than this share of the qubits would be stretched far by going round the dead
+# ones. Chosen by hand.
+_MOST_SHARE_TO_AVOID_DEAD = 0.9
 
 
 def good_regions(device: Device, size: int, num_meetings: int) -> list[list[int]]:
@@ -42,6 +45,8 @@ def good_regions(device: Device, size: int, num_meetings: int) -> list[list[int]
     estimate = _LossEstimate(device, num_meetings)
     # A calibration may call a qubit dead and yet leave its couplings alive.
     dead = [qubit for qubit in device.qubits if device.always_fails("sx", (qubit,))]
+    if size > _MOST_SHARE_TO_AVOID_DEAD * len(device.qubits):
+        dead = []
     regions = np.array(estimate.grown_regions(size, dead) or estimate.grown_regions(size, []))
     distance_sums, rough_losses = estimate.roughly(regions)
     by_loss = np.argsort(rough_losses, kind="stable")
@@ -51,10 +56,12 @@ def good_regions(device: Device, size: int, num_meetings: int) -> list[list[int]
     by_shape: dict[float, list[int]] = {}
     for index in sorted(shortlist, key=lambda index: estimate.finely(regions[index])):
         by_shape.setdefault(distance_sums[index], regions[index].tolist())
-    least_sum = min(by_shape)
-    most_compact = by_shape.pop(least_sum)
-    most_sum = _MOST_SPREAD * least_sum if size > _WIDE else math.inf
-    return [most_compact, *(region for total, region in by_shape.items() if total <= most_sum)]
+    chosen = [by_shape.pop(min(by_shape)), *by_shape.values()]
+    if size <= _WIDE:
+        return chosen
+    spreads = [device.graph.among(region).distance.sum() for region in chosen]
+    most = _MOST_SPREAD * min(spreads)
+    return [region for region, spread in zip(chosen, spreads, strict=True) if spread <= most]
 
 
 class _LossEstimate:

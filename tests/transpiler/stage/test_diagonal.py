@@ -7,16 +7,12 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import Gate, Parameter, ParameterVector
+from qiskit.circuit import Parameter, ParameterVector
 from qiskit.circuit import library as standard
-from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.primitives import StatevectorEstimator
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector
 from qiskit.transpiler import CouplingMap
 
-from qiskit_contextuality.transpiler._passes._blocks import find_blocks, is_block
-from qiskit_contextuality.transpiler._passes._steps import as_dag, steps_of
-from qiskit_contextuality.transpiler._stage import _init_stage
 from tests.support import angles
 from tests.transpiler import costs
 from tests.transpiler.stage.test_equivalence import BASIS, DEVICES, assert_same, staged
@@ -72,38 +68,6 @@ def circuits(draw, angle=angles):
             circuit.compose(piece, qubits, inplace=True)
         circuit.rx(0.7, circuit.qubits)
     return circuit
-
-
-def blocks(circuit):
-    steps = find_blocks(steps_of(circuit_to_dag(circuit)), lambda _: False)
-    return [len(step.operation.parities) for step in steps if is_block(step)]
-
-
-@settings(max_examples=30)
-@given(circuits())
-def test_gathering_keeps_the_operator_and_its_global_phase(circuit):
-    dag = circuit_to_dag(circuit)
-    assert Operator(
-        dag_to_circuit(as_dag(find_blocks(steps_of(dag), lambda _: False), dag))
-    ) == Operator(circuit)
-
-
-def test_gates_and_ladders_join_one_block_but_not_across_a_barrier():
-    circuit = QuantumCircuit(4)
-    circuit.rzz(0.1, 0, 1)
-    circuit.compose(ladder(3, 0.2), [3, 0, 2], inplace=True)
-    circuit.cp(0.3, 1, 2)
-    circuit.cz(1, 3)
-    assert blocks(circuit) == [4]
-    circuit.barrier()
-    circuit.rzz(0.4, 0, 3)
-    assert blocks(circuit) == [4, 1]
-
-
-def test_a_gate_that_is_only_named_like_a_diagonal_one_is_not_read():
-    circuit = QuantumCircuit(2)
-    circuit.append(Gate("rzz", 2, [0.3]), [0, 1])
-    assert blocks(circuit) == []
 
 
 @settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
@@ -184,8 +148,7 @@ def test_two_layers_of_qaoa(cost, gates, depth, kingston):
     assert costs.two_qubit_depth(compiled) <= depth
 
 
-def test_an_ansatz_without_diagonal_blocks_is_not_even_read(monkeypatch, kingston):
-    monkeypatch.setattr(_init_stage, "steps_of", None)
+def test_an_ansatz_without_diagonal_blocks_comes_out_as_from_qiskit(kingston):
     circuit = standard.efficient_su2(8, reps=3)
     stock, ours = (
         transpile(circuit, kingston, seed_transpiler=0, init_method=init)

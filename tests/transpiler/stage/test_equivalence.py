@@ -50,8 +50,12 @@ def assert_same(compiled, circuit):
     np.testing.assert_allclose(final_state(compiled), Statevector(circuit).data, atol=1e-6)
 
 
+def controlled(gate, state):
+    return gate.control(ctrl_state=state)
+
+
 def our_gates(angle=angles):
-    sign = st.sampled_from([1, -1])
+    sign, bit = st.sampled_from([1, -1]), st.sampled_from([1, 0])
     return st.one_of(
         st.builds(library.ViolationPhaseGate, small_geometries(WIDTH, 7), angle),
         st.builds(library.DiffusionGate, st.integers(1, WIDTH), angle | st.just(np.pi)),
@@ -60,7 +64,7 @@ def our_gates(angle=angles):
         st.builds(library.PopcountGate, st.integers(1, 3)),
         st.builds(library.LessEqualGate, st.integers(1, 2)),
         st.builds(library.LessEqualConstantGate, st.integers(1, 5), st.integers(0, 30)),
-        st.builds(library.DiffusionGate, st.integers(1, 3), angle).map(lambda g: g.control()),
+        st.builds(controlled, st.builds(library.DiffusionGate, st.integers(1, 3), angle), bit),
     )
 
 

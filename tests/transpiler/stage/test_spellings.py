@@ -8,6 +8,7 @@ import rustworkx
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import Gate
 from qiskit.circuit import library as standard
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.quantum_info import Operator, SparsePauliOp
@@ -20,7 +21,7 @@ from qiskit_contextuality.transpiler._passes._unwrapping import unwrapped
 from tests.support import angles
 from tests.transpiler import costs
 from tests.transpiler.spellings import SPELLINGS, scale_free_qaoa, shuffled, translated
-from tests.transpiler.stage.test_diagonal import circuits
+from tests.transpiler.stage.test_diagonal import circuits, ladder
 from tests.transpiler.stage.test_equivalence import assert_same, staged
 
 pytestmark = pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
@@ -81,6 +82,24 @@ def test_gathering_keeps_the_operator_of_tangled_entanglers(data):
     for gate in data.draw(st.lists(st.sampled_from(fixed) | rotations, min_size=8, max_size=30)):
         circuit.append(gate, data.draw(st.permutations(range(3)))[: gate.num_qubits])
     assert Operator(rebuilt(circuit)) == Operator(circuit)
+
+
+def test_gates_and_ladders_join_one_block_but_not_across_a_barrier():
+    circuit = QuantumCircuit(4)
+    circuit.rzz(0.1, 0, 1)
+    circuit.compose(ladder(3, 0.2), [3, 0, 2], inplace=True)
+    circuit.cp(0.3, 1, 2)
+    circuit.cz(1, 3)
+    assert list(map(len, blocks(circuit))) == [4]
+    circuit.barrier()
+    circuit.rzz(0.4, 0, 3)
+    assert list(map(len, blocks(circuit))) == [4, 1]
+
+
+def test_a_gate_that_is_only_named_like_a_diagonal_one_is_not_read():
+    circuit = QuantumCircuit(2)
+    circuit.append(Gate("rzz", 2, [0.3]), [0, 1])
+    assert blocks(circuit) == []
 
 
 def test_a_ladder_whose_control_is_read_in_between_is_released():
