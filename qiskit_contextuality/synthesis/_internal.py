@@ -18,7 +18,7 @@ from ._parity_routing._graph import Graph
 from ._parity_routing._placement import placements
 from ._parity_routing._route import Ending, Route
 from ._parity_routing._search_plan import SearchPlan, plan_search
-from ._parity_routing._strategies import find_route
+from ._parity_routing._strategies import find_route, open_route_from
 from ._parity_routing._timeline import Timeline, entanglers_of
 from ._parity_routing._tree import Tree
 from ._phase_polynomial import NetworkGate, PhasePolynomial, gates_along, violation_phase
@@ -51,6 +51,7 @@ __all__ = [
     "less_equal_constant",
     "less_equal_constant_phase",
     "numeric",
+    "open_route_from",
     "parity_twine",
     "placements",
     "plan_diffusion",

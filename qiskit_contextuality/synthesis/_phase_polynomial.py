@@ -133,7 +133,8 @@ def gates_along(
         yield NetworkGate("cx", (control, target))
         if parity in pending:
             yield NetworkGate("rz", (target,), pending.pop(parity))
-    assert not pending, "the network misses a parity"
+    if pending:
+        raise RuntimeError("A network misses a parity that it has to visit.")
 
 
 def append_network(

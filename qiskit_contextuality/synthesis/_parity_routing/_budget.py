@@ -11,7 +11,8 @@ _NUM_SEEDS = 1 << 32
 class Budget(NamedTuple):
     """The effort that a heuristic may spend, and the prices by which it chooses."""
 
-    #: The work to spend, in roughly seconds. It is counted, so that a seed gives one result.
+    #: The work to spend. Heuristics turn it into a number of steps and read no clock, so a seed
+    #: gives one result. One unit is roughly a second on a core of a current server.
     effort: float
     #: What a layer of depth costs, in gates.
     layer_cost: float

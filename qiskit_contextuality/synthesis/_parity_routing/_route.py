@@ -14,7 +14,7 @@ from ._timeline import Timeline
 class Ending(IntEnum):
     """How a network leaves the wires."""
 
-    #: As they began.
+    #: As they began. For ``resynthesize``, which is given a route: as that route leaves them.
     SAME = 0
     #: Each holding one variable.
     PERMUTED = 1
@@ -44,7 +44,7 @@ class Route(NamedTuple):
 
     def cost(self, budget: Budget) -> float:
         """Return the gates, plus the cost of the layers."""
-        # Rotations will come between the gates, so a pulse is counted as a whole layer.
+        # A route has no rotations yet. They will add pulses, so each pulse counts double here.
         timeline = Timeline(pulse_time=1, has_rzz=budget.has_rzz)
         if budget.has_rzz:
             for gate, is_doubled in with_repeats_marked(self.network):

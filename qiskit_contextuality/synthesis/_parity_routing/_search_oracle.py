@@ -46,7 +46,7 @@ def oracles_from_contexts(
         placements = []
         starts = []
         for _ in range(_BASES_PER_ROUTE):
-            # The reduction's own basis is light, so it is always among those tried.
+            # The shortest parities make a good basis, so that one is always among those tried.
             is_first = index == 0 and not bases
             order = sorted(parities, key=int.bit_count) if is_first else _shuffled(parities, rng)
             span = Span()

@@ -4,6 +4,9 @@ All queries use one plan. The oracle runs forwards and backwards in turn, since 
 same in any basis: three queries are ``H O D O⁻ D O D``, where ``O⁻`` is O's network in reverse.
 A small search gets its ancillas in among its points, by ``_search_sites``. In a large one they
 lie around them.
+
+Here, in ``_search_sites`` and in ``_search_oracle``, the *points* are those of the reduced
+geometry, which are its independent variables. Their number is the *rank*.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -113,8 +116,8 @@ def plan_search(
         shallow = budget.scale_layer_cost(_SHALLOW_FACTOR)
         start, network = oracle_from_points(graph.among(region), list(parities), shallow)
         oracles = _with_gates([Route(start + clean, network)], parities)
-        aim = budget.scale_effort(_COMPACT_DIFFUSION_EFFORT)
-        plans += _plan(graph, wires, (1 << rank) - 1, oracles, aim, budget.layer_cost)
+        diffusion_budget = budget.scale_effort(_COMPACT_DIFFUSION_EFFORT)
+        plans += _plan(graph, wires, (1 << rank) - 1, oracles, diffusion_budget, budget.layer_cost)
     distinct = {round(plan.cost, 6): plan for plan in reversed(plans)}
     return [distinct[cost] for cost in sorted(distinct)]
 
@@ -133,7 +136,7 @@ def _on_annealed_sites(
     for size, factor in sorted(sizes):
         regions = in_area.grown([[wire] for wire in area], size)
         shallow = budget.scale_layer_cost(max(factor, _SHALLOW_FACTOR))
-        aims = (
+        diffusion_budgets = (
             budget.scale_effort(_DIFFUSION_EFFORT),
             shallow.scale_effort(_SHALLOW_DIFFUSION_EFFORT),
         )
@@ -143,8 +146,8 @@ def _on_annealed_sites(
             routes = oracles_from_contexts(local_graph, points, list(parities), oracle_budget)
             oracles = _with_gates(routes, parities)
             wires = list(bits_of(site.wires))
-            for aim in aims:
-                yield from _plan(graph, wires, points, oracles, aim, budget.layer_cost)
+            for diffusion_budget in diffusion_budgets:
+                yield from _plan(graph, wires, points, oracles, diffusion_budget, budget.layer_cost)
 
 
 def _with_gates(routes: Iterable[Route], parities: tuple[int, ...]) -> list[_Oracle]:
@@ -160,12 +163,12 @@ def _plan(
     wires: list[int],
     points: int,
     oracles: list[_Oracle],
-    aim: Budget,
+    diffusion_budget: Budget,
     layer_cost: float,
 ) -> Iterator[SearchPlan]:
-    """Yield the diffusion for an aim, if there is one, with the oracle that suits it best."""
+    """Yield the diffusion for a budget, if there is one, with the oracle that suits it best."""
     clean = (1 << len(wires)) - 1 - points
-    diffusion = plan_diffusion(graph.among(wires), points, clean, aim)
+    diffusion = plan_diffusion(graph.among(wires), points, clean, diffusion_budget)
     if diffusion is None:
         return
     whole = named_gates(diffusion.circuit(_GENERIC_ANGLE))

@@ -1,4 +1,4 @@
-"""The front of parity routing: try the strategies that suit some parities, and keep the best.
+"""The entry to parity routing: try the strategies that suit some parities, and keep the best.
 
 1. If the variables may start anywhere, ``_placement`` proposes wires for them.
 2. Each strategy of ``STRATEGIES`` that applies builds a network.
@@ -10,7 +10,7 @@ a ⊕ b on its way and puts a beside c, so with a ladder for a ⊕ c that is fiv
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 from operator import or_
 from typing import NamedTuple
@@ -102,7 +102,7 @@ class _Task:
 
     @property
     def is_wide_to_place(self) -> bool:
-        return self.may_place and not self.given and self.graph.size >= _WIDE_TO_PLACE
+        return self.may_place and self.graph.size >= _WIDE_TO_PLACE
 
     @property
     def routing_budget(self) -> Budget:
@@ -221,7 +221,6 @@ def find_route(
     budget: Budget,
     *,
     may_place: bool = False,
-    beside: tuple[Ending, Budget] | None = None,
 ) -> Route:
     """Return a network on a connected graph's edges that visits each parity.
 
@@ -234,7 +233,6 @@ def find_route(
         ending: How to leave the wires.
         budget: The effort. However small it is, there is a result.
         may_place: Whether the variables may start on any wires, and not only variable i on wire i.
-        beside: Start at either end of the route that these other arguments give.
     """
     wanted = sorted(parity for parity in parities if parity.bit_count() > 1)
     in_place = [1 << wire for wire in range(graph.size)]
@@ -244,13 +242,24 @@ def find_route(
         build = open_network if ending is Ending.ANY else closed_network
         return Route(in_place, build(graph.size, wanted))
     task = _Task(graph, wanted, ending, budget, may_place)
-    if beside:
-        other = find_route(graph, parities, *beside, may_place=may_place)
-        task = replace(task, given=(other, other.backwards()))
-    elif (
-        ending is not Ending.ANY and not task.twine and (network := by_edge_colours(graph, wanted))
-    ):
+    if ending is not Ending.ANY and not task.twine and (network := by_edge_colours(graph, wanted)):
         return Route(in_place, network)
+    return _best_of_strategies(task)
+
+
+def open_route_from(given: Route, graph: Graph, parities: frozenset[int], budget: Budget) -> Route:
+    """Return a route with ``Ending.ANY`` that starts where another one starts or ends.
+
+    The given route visits the same parities, and leaves a single variable on each wire.
+    """
+    if graph.is_complete:
+        return find_route(graph, parities, Ending.ANY, budget)
+    both_ways = (given, given.backwards())
+    task = _Task(graph, sorted(parities), Ending.ANY, budget, may_place=False, given=both_ways)
+    return _best_of_strategies(task)
+
+
+def _best_of_strategies(task: _Task) -> Route:
     routes = [route for strategy in STRATEGIES for route in strategy.build(task)]
     best = task.cheapest([task.annealed(route, _BRIEF_ANNEALING_EFFORT) for route in routes])
     return task.annealed(best, _FINAL_ANNEALING_EFFORT)

@@ -28,6 +28,7 @@ _SHARED_WITH_SWAP = 2
 
 def entanglers_of(name: str, num_qubits: int) -> int:
     """Return the entanglers of a gate: exactly for common ones, and roughly for wide ones."""
+    # The formula is right for a rotation on two qubits, which takes 2, and close for a Toffoli.
     return _ENTANGLERS.get(name) or 2 * (num_qubits - 1) ** 2
 
 

@@ -24,12 +24,12 @@ class ArithmeticStrategy(NamedTuple):
     mirrors: bool
 
 
-STRATEGIES = (
+ARITHMETIC_STRATEGIES = (
     # Wins for threshold oracles and for narrow counters.
     ArithmeticStrategy("parity routing, mirrored", gathers_blocks=True, mirrors=True),
-    # Wins for adder trees and ripple comparators, whose blocks are small.
+    # Wins now and then for adder trees, whose blocks are small.
     ArithmeticStrategy("Qiskit's router, mirrored", gathers_blocks=False, mirrors=True),
-    # Wins for wide counters, where the way back is cheaper if the qubits need not return.
+    # Wins for wide counters and for some threshold oracles: the qubits need not return.
     ArithmeticStrategy("parity routing, one way", gathers_blocks=True, mirrors=False),
 )
 
@@ -51,5 +51,5 @@ class Attempt:
     region: list[int]
     start: list[Qubit]
     budget: Budget
-    strategy: ArithmeticStrategy = STRATEGIES[0]
+    strategy: ArithmeticStrategy = ARITHMETIC_STRATEGIES[0]
     search_plan: SearchPlan | None = None

@@ -67,7 +67,7 @@ class Builder:
                 self._known.pop(step.qubits[0], None)
 
     def _add(self, step: Step, ending: Ending, fewest: float) -> None:
-        """Add a step. A block goes to parity routing if it has the fewest parities, or none."""
+        """Add a step. A block with some parities, but under ``fewest``, goes to Qiskit's router."""
         gate, qubits, _ = step
         if is_block(step):
             if len(gate.parities) >= fewest or not gate.parities:
@@ -180,11 +180,11 @@ def _circuit_of(gate: LibraryGate | ControlledLibraryGate, num_clean: int) -> Qu
     if not isinstance(gate, ControlledLibraryGate):
         return closed
     # That circuit acts when all controls are 1, whichever state the gate asks for.
-    flips = QuantumCircuit(closed.num_qubits)
+    x_gates = QuantumCircuit(closed.num_qubits)
     for control in range(gate.num_ctrl_qubits):
         if not gate.ctrl_state >> control & 1:
-            flips.x(control)
-    return flips.compose(closed).compose(flips)
+            x_gates.x(control)
+    return x_gates.compose(closed).compose(x_gates)
 
 
 def _num_mirrored(steps: list[Step]) -> int:

@@ -1,9 +1,12 @@
-"""The compiler's front: build a circuit in several ways, and choose one.
+"""The entry to the block compiler: build a circuit in several ways, and choose one.
 
 1. ``_problem`` rewrites the circuit and gathers its diagonal blocks.
 2. ``_planning`` lists the attempts: regions of the device, borrowed qubits and strategies.
 3. ``_builder`` builds each attempt into a candidate, which needs no further routing.
 4. This module spends more effort on the most promising, and chooses by cost and estimated loss.
+
+A search by phases takes a shorter way. Its attempts are the plans of ``plan_search``, which has
+spent the effort already. Only if none of them has room is it built like any other circuit.
 """
 
 from dataclasses import replace

@@ -136,7 +136,7 @@ def add_fourier_blocks(routed: RoutedCircuit, step: Step, *, may_place: bool) ->
         raise NoRoomError
     places = dict(zip(qubits, line, strict=True))
     if may_place and routed.is_unplaced:
-        routed.relabel(places, from_the_start=True)
+        routed.choose_start(places)
     else:
         routed.move(places)
     angles = [euler_angles(matrix) for matrix in step.operation.matrices]

@@ -36,9 +36,10 @@ class Options(NamedTuple):
 
     level: int
     seed: int
-    #: Breaks up foreign gates on more than two qubits.
+    #: Breaks up other people's gates on more than two qubits.
     unroller: PassManager
-    #: Whether the gate of this name is for Qiskit to synthesize, by a method that the user named.
+    #: Whether the gate of this name is left to Qiskit, since the user has named a method for it in
+    #: ``hls_config``, or the target has it as it is.
     is_kept: Callable[[str], bool]
     #: A factor on what a layer of depth costs, in gates.
     depth_price: float = 1.0
@@ -52,11 +53,11 @@ class CompiledCircuit(NamedTuple):
     """A circuit on the written one's qubits and any borrowed ones, that needs no routing."""
 
     dag: DAGCircuit
-    #: The best physical qubit for each wire that meets another.
+    #: The best physical qubit for each of the circuit's that has a two-qubit gate.
     places: dict[Qubit, int]
-    #: For each qubit that has moved, the wire on which it ends.
+    #: For each qubit that has moved, the name of the wire on which it ends: see ``_routed``.
     ends: dict[Qubit, Qubit]
-    #: For each bit that measures a parity, the written bits that its being 1 flips.
+    #: For each bit that measures a parity, the user's bits that its being 1 flips.
     flips: dict[Clbit, list[Clbit]]
 
 

@@ -13,7 +13,7 @@ from ...synthesis._internal import Budget, placements, plan_search, suits_twine
 from .._passes._blocks import is_block, qubit_sets_of
 from .._passes._steps import Inlined, Step, is_ours, steps_on
 from .._target._regions import good_regions
-from ._attempt import STRATEGIES, Attempt
+from ._attempt import ARITHMETIC_STRATEGIES, Attempt
 from ._builder import has_only_blocks
 from ._fourier_blocks import FourierBlocks
 from ._problem import Problem
@@ -26,7 +26,7 @@ _MOST_STEPS = 5000
 # The numbers of qubits to borrow, beside all that there are.
 _ANCILLA_COUNTS = (0, 2, 4)
 # Where Qiskit's router has work, the qubits are placed for so many of the first gates.
-_MEETINGS_TO_PLACE_BY = 200
+_INTERACTIONS_TO_PLACE_BY = 200
 # The effort of that placement.
 _PLACEMENT_EFFORT = 0.01
 # A parity takes longer where there are many qubits. From so many on, the effort grows as their
@@ -79,13 +79,13 @@ def families_of_attempts(problem: Problem) -> Iterator[list[Attempt]]:
         counts = sorted({min(count, most) for count in (*_ANCILLA_COUNTS, most)})
     for count in counts:
         spare = problem.spare[:count]
-        for steps in problem.spellings(spare):
+        for steps in problem.forms(spare):
             budget = _budget_per_piece(problem, steps)
-            sites = _sites(problem, problem.busy + spare, steps)
-            strategies = itertools.cycle(STRATEGIES)
+            starts = _regions_and_starts(problem, problem.busy + spare, steps)
+            strategies = itertools.cycle(ARITHMETIC_STRATEGIES)
             family = [
                 Attempt(steps, region, start, budget.shift_seed(index), next(strategies))
-                for index, (region, start) in enumerate(sites)
+                for index, (region, start) in enumerate(starts)
             ]
             if family:
                 yield family
@@ -114,7 +114,7 @@ def _budget_per_piece(problem: Problem, steps: list[Step]) -> Budget:
     return problem.budget.scale_effort(for_width / max(len(pieces), 1))
 
 
-def _sites(
+def _regions_and_starts(
     problem: Problem, qubits: list[Qubit], steps: list[Step]
 ) -> Iterator[tuple[list[int], list[Qubit]]]:
     """Yield a region's physical qubits, and the qubit that starts on each."""
@@ -134,27 +134,27 @@ def _sites(
         if line := problem.graph.line(len(qubits)):
             yield line, qubits
         return
-    meetings = list(_meetings(steps, qubits))
-    distinct = list(dict.fromkeys(meetings))
+    interactions = list(_interactions(steps, qubits))
+    distinct = list(dict.fromkeys(interactions))
     if region := device.embedding(len(qubits), distinct):
         yield region, qubits
     elif suits_twine(distinct) and (line := problem.graph.line(len(qubits))):
         yield line, qubits
         if suits_twine(distinct, alone=True) and has_only_blocks(steps):
             return
-    regions = good_regions(device, len(qubits), sum(each.bit_count() - 1 for each in meetings))
+    regions = good_regions(device, len(qubits), sum(each.bit_count() - 1 for each in interactions))
     for index, region in zip(range(num_tries), itertools.cycle(regions)):
         # Among blocks alone, the first one places the qubits itself.
-        if not meetings or has_only_blocks(steps):
+        if not interactions or has_only_blocks(steps):
             yield region, qubits
             continue
         budget = Budget(_PLACEMENT_EFFORT, 0, problem.budget.seed + index)
         graph = problem.graph.among(region)
-        wires = placements(graph, meetings[:_MEETINGS_TO_PLACE_BY], budget)[0]
+        wires = placements(graph, interactions[:_INTERACTIONS_TO_PLACE_BY], budget)[0]
         yield region, [qubits[variable] for variable in np.argsort(wires)]
 
 
-def _meetings(steps: list[Step], qubits: list[Qubit]) -> Iterator[int]:
+def _interactions(steps: list[Step], qubits: list[Qubit]) -> Iterator[int]:
     """Yield the sets of qubits that will have to lie side by side, the earliest first."""
     single = {qubit: 1 << index for index, qubit in enumerate(qubits)}
     for step in steps:
@@ -165,6 +165,6 @@ def _meetings(steps: list[Step], qubits: list[Qubit]) -> Iterator[int]:
             singles = [single[qubit] for qubit in step.qubits] if gate.parities else []
             yield from (combine(singles, parity) for parity in gate.parities)
         elif is_ours(gate) or isinstance(gate, Inlined):
-            yield from _meetings(list(steps_on(gate.definition, step.qubits)), qubits)
+            yield from _interactions(list(steps_on(gate.definition, step.qubits)), qubits)
         else:
             yield sum(single[qubit] for qubit in step.qubits)

@@ -74,7 +74,7 @@ class Problem:
         gates = (step for step in self.steps if step.operation.name != "barrier")
         touched = {qubit for step in gates for qubit in step.qubits}
         idle = [qubit for qubit in self.dag.qubits if qubit not in touched]
-        # No method has a use for more.
+        # The widest methods, the adder trees, take up to two ancillas for each bit.
         limit = min(self.freedoms.max_width - len(touched), 2 * len(self.busy) + 2)
         if limit < 1 or not self.busy or not self.freedoms.starts_at_zero:
             return []
@@ -122,19 +122,20 @@ class Problem:
         if reduce and self._may_reduce():
             steps = with_reduced_searches(steps, self._known(spare), whole=whole)
         if self.holds_ours:
-            for rewriting in rewriting_passes(self.freedoms.starts_at_zero):
+            for rewriting in rewriting_passes(self.freedoms.starts_at_zero, self.options.is_kept):
                 steps = rewriting.rewrite(steps, self._known(spare))
         region = {*self.busy, *spare}
         if not all(region.issuperset(step.qubits) for step in steps if step.joins_qubits):
             return None
         return find_blocks(steps, self.options.is_kept)
 
-    def spellings(self, spare: list[Qubit]) -> Iterator[list[Step]]:
+    def forms(self, spare: list[Qubit]) -> Iterator[list[Step]]:
         """Yield the forms of the circuit that are worth building with some borrowed qubits."""
         reduced = self.rewritten(spare, reduce=True)
         is_reduced = any(isinstance(step.operation, ExpandToPoints) for step in reduced or ())
         plain = self.rewritten(spare, reduce=False) if is_reduced else reduced
-        # Expanding a result may cost more than the reduction saves, unless a computer does it.
+        # Expanding a result may cost more than the reduction saves, unless it is done to the
+        # measured bits.
         if plain is not None and not (is_reduced and self.freedoms.may_mix_bits):
             if self.freedoms.may_permute and not self.device.fully_connected:
                 fourier = with_fourier_blocks(plain)
@@ -173,7 +174,8 @@ class Problem:
         if not self.freedoms.may_permute:
             homes = {qubit: wire for wire, qubit in enumerate(routed.start) if qubit in own}
             routed.move(homes, borrowed)
-        # A reduced search holds only from 0, so no layout can be truer than one from there.
+        # Ancillas go back to their wires, so that the circuit is right for any state of the user's
+        # qubits. A reduced search is right only from 0 anyway, so there they need not.
         elif not any(isinstance(step.operation, PhaseSearch | ExpandToPoints) for step in steps):
             routed.send_back(borrowed)
 

@@ -1,4 +1,15 @@
-"""A circuit in the making, on the wires of a region, and the wire that each qubit is on."""
+"""A circuit in the making, on the wires of a region, and the wire that each qubit is on.
+
+A wire is an index into the region. Qiskit's circuits need a ``Qubit`` for it, so each wire has a
+*name*: the qubit that starts on it. Three lists are kept in step.
+
+- ``start[w]`` is the name of wire w.
+- ``now[w]`` is the qubit whose state is on wire w after all steps so far.
+- ``steps`` act on names. A gate on the qubit ``now[w]`` is written on ``start[w]``.
+
+Say that ``start`` and ``now`` are both [a, b, z], where z is an ancilla. After a SWAP of wires 1
+and 2, ``now`` is [a, z, b], and ``h(b)`` is written as ``h(z)``, since z names wire 2.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -25,7 +36,8 @@ class RoutedCircuit:
         dag: The circuit, for its classical bits and variables.
         graph: The couplings of the region.
         start: The qubit on each wire. Other qubits take part in no gate on two qubits.
-        unroller: Breaks up foreign gates on more than two qubits. Without it, nothing is routed.
+        unroller: Breaks up other people's gates on more than two qubits. Without it, nothing is
+            routed.
         seed: The seed of Qiskit's router.
     """
 
@@ -74,8 +86,11 @@ class RoutedCircuit:
         """Whether the qubits may still start anywhere, since no two of them have met."""
         return self.now == self.start and not any(step.joins_qubits for step in self.steps)
 
-    def relabel(self, places: dict[Qubit, int], *, from_the_start: bool = False) -> None:
-        """Say that some qubits are on other wires, and those that were there on theirs."""
+    def relabel(self, places: dict[Qubit, int]) -> None:
+        """Note that some qubits are now on other wires, and those that were there on theirs.
+
+        It adds no gate. Either the last gates have moved them, or their states are the same.
+        """
         now = self.now
         for qubit, wire in places.items():
             other = now[wire]
@@ -84,8 +99,14 @@ class RoutedCircuit:
             now[wire] = qubit
             self._wire_of[other] = vacated
             self._wire_of[qubit] = wire
-        if from_the_start:
-            self.start = list(now)
+
+    def choose_start(self, places: dict[Qubit, int]) -> None:
+        """Let some qubits start on other wires. No gate may have joined them to others yet."""
+        vacated = self.wires(places)
+        self.relabel(places)
+        # Only these wires get new names. Others may have gates on them already.
+        for wire in (*vacated, *places.values()):
+            self.start[wire] = self._now[wire]
 
     def move(self, places: dict[Qubit, int], clean: Sequence[Qubit] = ()) -> None:
         """Swap some qubits to other wires. It takes fewer gates to move those that are at 0."""

@@ -26,7 +26,8 @@ class SearchBuilder:
         routed: The circuit.
         budget: The effort.
         first_plan: A plan for the first search, on the region's first wires.
-        unexpanded: The step whose result is only measured, so that a computer can expand it.
+        unexpanded: The step whose result is only measured, so that the measured bits
+            can be expanded classically.
 
     Attributes:
         flips: For each qubit that is left holding a parity, those that its being 1 flips.

@@ -117,7 +117,7 @@ class Proposer:
 def after_our_passes(dag: DAGCircuit, steps: list[Step], settings: Settings) -> DAGCircuit:
     """Run our passes alone, where the block compiler has nothing to build on."""
     dag = as_dag(steps, dag)
-    for rewriting in rewriting_passes(settings.config.qubits_initially_zero):
+    for rewriting in rewriting_passes(settings.config.qubits_initially_zero, settings.is_kept):
         dag = rewriting.run(dag)
     return dag
 

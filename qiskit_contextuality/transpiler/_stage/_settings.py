@@ -24,7 +24,7 @@ _DEFAULT_LEVEL = 2
 # There a circuit for which stock Qiskit takes this many gates gets the whole effort, and a smaller
 # one its share of that. Chosen by hand, from the times on the benchmark page "diagonal".
 _GATES_FOR_FULL_EFFORT = 2500
-# No circuit gets less than this share, which is the effort of level 1.
+# No circuit gets less than this share. A quarter of level 2's effort is that of level 1.
 _LEAST_EFFORT = 0.25
 
 

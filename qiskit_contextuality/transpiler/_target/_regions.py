@@ -1,7 +1,7 @@
 """Connected sets of qubits on which to build a circuit, before its gates are known.
 
 The circuit is taken to measure every qubit, and to bring random pairs together so many times, at
-about one entangler for each step between them. So a compact region and a quiet one both help.
+about one entangler for each step between them. So a region should be compact, with low errors.
 Regions are grown from many roots. A rough estimate of their losses picks a few for a finer one.
 """
 
@@ -36,13 +36,13 @@ _MOST_SPREAD = 1.06
 _MOST_SHARE_TO_AVOID_DEAD = 0.9
 
 
-def good_regions(device: Device, size: int, num_meetings: int) -> list[list[int]]:
+def good_regions(device: Device, size: int, num_interactions: int) -> list[list[int]]:
     """Return regions of different shapes: the most compact first, and then by their losses."""
     if size > len(device.qubits):
         return []
     if device.fully_connected:
         return [device.qubits[:size]]
-    estimate = _LossEstimate(device, num_meetings)
+    estimate = _LossEstimate(device, num_interactions)
     # A calibration may call a qubit dead and yet leave its couplings alive.
     dead = [qubit for qubit in device.qubits if device.always_fails("sx", (qubit,))]
     if size > _MOST_SHARE_TO_AVOID_DEAD * len(device.qubits):
@@ -65,9 +65,9 @@ def good_regions(device: Device, size: int, num_meetings: int) -> list[list[int]
 
 
 class _LossEstimate:
-    def __init__(self, device: Device, num_meetings: int) -> None:
+    def __init__(self, device: Device, num_interactions: int) -> None:
         self._device = device
-        self._num_meetings = num_meetings
+        self._num_interactions = num_interactions
         self._readout = device.losses("measure")
         waiting = 2 * _WAITING_LAYERS * device.layer_time * device.idle_losses
         # What an entangler loses on a qubit, beside its own error.
@@ -77,7 +77,7 @@ class _LossEstimate:
         """Return distinct regions without some qubits. There may be none."""
         device = self._device
         gates = np.minimum(device.coupling_losses, 1) + self._overhead
-        costs = self._readout * size / max(self._num_meetings, 1) + gates * math.sqrt(size)
+        costs = self._readout * size / max(self._num_interactions, 1) + gates * math.sqrt(size)
         costs /= np.median(gates.min(axis=0)[device.qubits])
         stride = max(len(device.qubits) // _MOST_ROOTS + 1, size // _QUBITS_PER_ROOT)
         roots = [[qubit] for qubit in device.qubits[::stride] if qubit not in barred]
@@ -103,7 +103,7 @@ class _LossEstimate:
         edge_sums = (has_edge * self._device.coupling_losses[first, second]).sum(axis=1)
         per_gate = edge_sums / np.maximum(has_edge.sum(axis=1), 1)
         per_gate += self._overhead[regions].mean(axis=1)
-        num_gates = self._num_meetings * distance_sums / size**2
+        num_gates = self._num_interactions * distance_sums / size**2
         return distance_sums, self._readout[regions].sum(axis=1) + num_gates * per_gate
 
     def finely(self, region: NDArray) -> float:
@@ -117,4 +117,4 @@ class _LossEstimate:
         losses = self._device.coupling_losses[first, second]
         per_gate = (np.average(losses, weights=traffic) + losses.mean()) / 2
         per_gate += self._overhead[region].mean()
-        return readout + self._num_meetings * graph.distance.mean() * per_gate
+        return readout + self._num_interactions * graph.distance.mean() * per_gate

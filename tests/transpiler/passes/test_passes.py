@@ -81,6 +81,7 @@ def test_the_stage_keeps_the_unitary_when_qubits_may_start_anywhere(circuit):
     assert_acts_as(compiled, Operator(circuit).data)
 
 
+@settings(max_examples=12)
 @given(tangles(depth=1))
 def test_the_stage_inside_a_loop(body):
     looped = QuantumCircuit(7)

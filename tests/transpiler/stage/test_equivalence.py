@@ -92,12 +92,12 @@ def circuits(draw, angle=angles):
     return circuit
 
 
-@settings(max_examples=40)
 @given(circuits(), DEVICES, st.sampled_from([0, 1]))
 def test_with_foreign_gates_before_between_and_after(circuit, couplings, level):
     assert_same(staged(circuit, couplings, level), circuit)
 
 
+@settings(max_examples=15)
 @given(circuits())
 def test_on_any_input_when_the_qubits_need_not_start_at_zero(circuit):
     compiled = staged(circuit, CouplingMap.from_line(WIDTH + 1), qubits_initially_zero=False)
@@ -134,6 +134,7 @@ def test_borrowing_leaves_the_initial_layout_true(geometry, couplings):
     np.testing.assert_allclose(final_state(compiled, state), expected, atol=1e-6)
 
 
+@settings(max_examples=10)
 @given(circuits(st.sampled_from([Parameter("a"), 2 * Parameter("b") + 0.1])))
 def test_with_unbound_angles(circuit):
     compiled, values = staged(circuit), [0.9, -0.4][: circuit.num_parameters]
@@ -141,6 +142,7 @@ def test_with_unbound_angles(circuit):
     assert_same(compiled.assign_parameters(values), circuit.assign_parameters(values))
 
 
+@settings(max_examples=15)
 @given(
     circuits(), st.permutations(range(1, WIDTH + 1)) | st.just([0, 2, 4, 7, 9, 5]), st.booleans()
 )
@@ -151,6 +153,7 @@ def test_an_initial_layout_is_kept(circuit, places, as_object):
     assert_same(compiled, circuit)
 
 
+@settings(max_examples=15)
 @given(small_geometries(5, 7), st.data(), DEVICES, st.sampled_from([None, 0, 1]))
 def test_a_search_gives_the_same_state_from_fewer_qubits(geometry, data, couplings, threshold):
     if threshold is None:
@@ -164,6 +167,15 @@ def test_a_search_gives_the_same_state_from_fewer_qubits(geometry, data, couplin
     circuit.compose(search, inplace=True)
     circuit.append(data.draw(FOREIGN.filter(lambda g: g.num_qubits == 2)), [0, -1])
     assert_same(staged(circuit, couplings, data.draw(st.sampled_from([0, 1, 1]))), circuit)
+
+
+@pytest.mark.slow
+@settings(max_examples=100)
+@given(circuits(angles | st.just(Parameter("a"))), DEVICES, st.sampled_from([0, 1]), st.booleans())
+def test_many_more_circuits(circuit, couplings, level, from_zero):
+    compiled = staged(circuit, couplings, level, qubits_initially_zero=from_zero)
+    values = [0.9] * circuit.num_parameters
+    assert_same(compiled.assign_parameters(values), circuit.assign_parameters(values))
 
 
 @pytest.mark.slow

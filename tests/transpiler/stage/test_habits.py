@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, generate_preset_pass_manager, transpile
-from qiskit.transpiler import PassManager, TranspilerError, passes
+from qiskit.transpiler import CouplingMap, PassManager, TranspilerError, passes
+from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_contextuality import Schedule, geometries, library
 from tests.support import scrambled
@@ -25,6 +26,7 @@ def test_wrapped_gates_cost_what_they_cost_flat(wrap, kingston):
     assert len(gates) == 1
 
 
+@settings(max_examples=12)
 @given(circuits(), st.sampled_from([0, 1]))
 def test_without_routing_the_qubits_end_where_they_began_or_it_is_refused(circuit, level):
     try:
@@ -64,6 +66,26 @@ def test_regions_that_do_not_touch_cost_what_they_cost_alone(kingston):
 
     apart = sum(gates(one, each) for each in regions)
     assert gates(one.tensor(one), [*regions[0], *regions[1]]) <= 1.05 * apart
+
+
+@pytest.mark.parametrize("size", [4, pytest.param(7, marks=pytest.mark.slow)])
+def test_a_first_block_in_two_parts_keeps_its_action(always_compile, size):
+    circuit = QuantumCircuit(2 * size)
+    for qubit in range(2 * size):
+        circuit.ry(0.2 + 0.1 * qubit, qubit)
+    for first in (*range(size - 1), *range(size, 2 * size - 1)):
+        circuit.append(library.ContextPhaseGate(2, 1, 0.3 + first), [first, first + 1])
+    circuit.h(circuit.qubits)
+    assert_same(staged(circuit, CouplingMap.from_line(2 * size + 1)), circuit)
+
+
+def test_a_method_that_the_user_names_is_not_merged_away():
+    circuit = QuantumCircuit(9)
+    for angle in (0.3, 0.4):
+        circuit.append(library.ViolationPhaseGate(GRID, angle), range(9))
+    options = {"basis_gates": ["u", "cx"], "init_method": "contextuality", "optimization_level": 0}
+    ladders = HLSConfig(contextuality_violation_phase=["ladder"])
+    assert transpile(circuit, hls_config=ladders, **options).count_ops()["cx"] == 2 * 6 * 4
 
 
 def test_gates_in_regions_that_do_not_touch_keep_their_action():

@@ -64,7 +64,6 @@ def between_hadamards(gate):
     return circuit
 
 
-@settings(max_examples=40)
 @given(circuits(), st.sampled_from(list(ALL_SPELLINGS)), st.integers(0, 99))
 def test_gathering_keeps_the_operator_in_any_spelling_and_order(circuit, spelling, seed):
     respelt = shuffled(ALL_SPELLINGS[spelling](circuit), seed)
