@@ -42,7 +42,8 @@ def _exact_mps():
 
 def _predicted(estimate):
     mark = f" ({estimate.mean_level_caveat})" if estimate.mean_level_caveat else ""
-    return f"{estimate.predicted_mean_level:.2f} ± {estimate.predicted_mean_level_error:.2f}{mark}"
+    error = max(estimate.predicted_mean_level_error, 0.01)
+    return f"{estimate.predicted_mean_level:.2f} ± {error:.2f}{mark}"
 
 
 def _measured(value):

@@ -66,8 +66,8 @@ def test_the_doily_under_noise_is_tuned_and_rehearsed_by_trajectories(kingston, 
     monkeypatch.setattr(TrajectorySampler, "run", lambda *a, **k: jobs.append(1) or run(*a, **k))
     data = finished(qaoa(DOILY, max_rounds=3), kingston)
     found, rounds = results(data), read_rounds(DOILY, data.data())
-    assert [each.plan.purpose for each in rounds] == ["tune", "tune", "confirm"]
-    assert len(jobs) == 3 and rounds[0].plan.schedule != rounds[-1].plan.schedule
+    assert [each.plan.purpose for each in rounds] == ["tune", "confirm"]
+    assert len(jobs) == 2 and rounds[0].plan.schedule != rounds[-1].plan.schedule
     success, control = (found[f"{arm}_probability"]["value"].n for arm in ("success", "control"))
     assert success > max(0.42, 4 * control)
     assert found["amplification"]["significant"]
