@@ -15,7 +15,7 @@ from ._device import Device
 
 # The one-qubit gates that come with an entangler, as measured on networks for heavy-hex devices.
 _ONE_QUBIT_GATES = 1.7
-# The layers that a qubit waits for each of its entanglers, as measured on the same networks.
+# The layers that a qubit waits for each of its entanglers. A rough figure, chosen by hand.
 _WAITING_LAYERS = 3.5
 # A small loss for every gate, so that a device without calibration gets compact regions.
 _LEAST_LOSS = 1e-6
