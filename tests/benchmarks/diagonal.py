@@ -154,7 +154,7 @@ def _rivals(backend, quick):
         "placements by quadratic assignment, with the second layer run backwards. It takes only "
         "pairs, and needs a line of that length. rustiq may reorder the terms. pytket "
         f"{version('pytket')} is run as for [our gates](transpile.md), and its time is that of "
-        "all its tries.",
+        "all its tries. Its circuits have no measurements, so their errors leave out the readout.",
         ["cost function", "our stage", "stock", "swap strategy", "rustiq", "pytket"],
         rows,
     )
