@@ -1,6 +1,6 @@
 """A model of how long circuits take to simulate on this computer.
 
-The paces below were fitted by hand to whole runs on one core of a current server. The benchmarks
+The times below were fitted by hand to whole runs on one core of a current server. The benchmarks
 ``python -m tests.benchmarks --only predictions --only rehearsals`` show how well they hold.
 """
 
@@ -17,7 +17,7 @@ from ._matrix_product import Chain
 from ._stim_sampler import StimSampler
 
 
-class Pace(NamedTuple):
+class StepTime(NamedTuple):
     """The seconds for one step on a state: a fixed part, and a part for each of its entries."""
 
     fixed: float
@@ -41,26 +41,26 @@ _PER_SHOT = 2.5e-6
 _PER_BIT = 1e-7
 
 # An operation in Aer: on an exact state vector,
-_EXACT = Pace(3e-7, 3e-9)
+_EXACT = StepTime(3e-7, 3e-9)
 # on a stabilizer tableau, whose entries are its qubits,
-_STABILIZER = Pace(4e-7, 1e-8)
+_STABILIZER = StepTime(4e-7, 1e-8)
 # under the Pauli faults of a typical model for fully connected qubits,
-_PAULI_NOISE = Pace(1.5e-6, 3e-9)
+_PAULI_NOISE = StepTime(1.5e-6, 3e-9)
 # and under a device's relaxation.
-_DEVICE_NOISE = Pace(5e-6, 1.8e-8)
+_DEVICE_NOISE = StepTime(5e-6, 1.8e-8)
 # A gate or a swap of neighbours in a matrix product state, whose entries are the bond dimension³.
-_MPS_STEP = Pace(4e-5, 3e-9)
+_MPS_STEP = StepTime(4e-5, 3e-9)
 # Drawing one qubit of one shot from such a state, whose entries are the bond dimension².
-_MPS_DRAW = Pace(3e-6, 2e-8)
+_MPS_DRAW = StepTime(3e-6, 2e-8)
 # Beyond a year, nobody needs the rest of the sum, which is slow to work out.
 _OUT_OF_REACH = 365 * 86_400
 
 # A layer of rotations in our own loops, while the state fits the processor's cache,
-_CACHED_LAYER = Pace(8e-6, 1.8e-9)
+_CACHED_LAYER = StepTime(8e-6, 1.8e-9)
 # which holds up to this many qubits,
 _CACHED_QUBITS = 22
 # and beyond.
-_UNCACHED_LAYER = Pace(0, 4e-9)
+_UNCACHED_LAYER = StepTime(0, 4e-9)
 # The shots that share a state cost this part of a layer for each doubling of their number.
 _LAYERS_PER_DOUBLING = 0.2
 
@@ -95,8 +95,8 @@ def layer_seconds(width: int, layers: int, shots: float, *, shared: bool = False
     """
     if layers == 0:
         return 0.0
-    pace = _CACHED_LAYER if width <= _CACHED_QUBITS else _UNCACHED_LAYER
-    seconds = (layers + _LAYERS_PER_DOUBLING * math.log2(shots)) * pace.seconds(1 << width)
+    step = _CACHED_LAYER if width <= _CACHED_QUBITS else _UNCACHED_LAYER
+    seconds = (layers + _LAYERS_PER_DOUBLING * math.log2(shots)) * step.seconds(1 << width)
     if shared and _PARALLEL_QUBITS <= width <= _MOST_QUBITS_SIDE_BY_SIDE:
         return seconds / num_cores() ** _CORE_SCALING
     return seconds
@@ -130,13 +130,13 @@ def aer_seconds(backend: Any, circuit: QuantumCircuit, shots: int, layers: int) 
     if states == 1 and not noisy:
         seconds = operations * _EXACT.seconds(1 << width)
         return seconds / speedup if width >= _PARALLEL_QUBITS else seconds
-    pace = _EXACT
+    step = _EXACT
     if noisy:
-        pace = _DEVICE_NOISE if backend.coupling_map else _PAULI_NOISE
+        step = _DEVICE_NOISE if backend.coupling_map else _PAULI_NOISE
     # Aer evolves a density matrix once, if that is less work than a state for each shot.
     if noisy and not measures_midway and shots > 1 << width:
-        return operations * pace.seconds(1 << 2 * width)
-    return states * operations * pace.seconds(1 << width) / speedup
+        return operations * step.seconds(1 << 2 * width)
+    return states * operations * step.seconds(1 << width) / speedup
 
 
 def _matrix_product_seconds(
