@@ -16,7 +16,7 @@ from ..schedules import Schedule, fixed_beta
 from ..schedules._internal import MAX_QUERIES, Amplitudes, Floats, evolve
 
 # A query of a search by levels costs ``LevelSampler`` as much as so many amplitudes cost Aer, at
-# any rank. It was timed by hand.
+# any rank. Chosen by hand, as a rough guide.
 _WORK_OF_A_QUERY = 1 << 17
 
 

@@ -24,7 +24,7 @@ from ._base import Method, checked_queries
 # Many faults leave the best level within reach, so success falls as this power of the fidelity. It
 # was set by hand against rehearsals, and the benchmark of predictions shows how well it holds.
 _FIDELITY_EXPONENT = 0.65
-# Our own loops take a layer about 2¹⁰ times faster than Aer takes a query, as timed by hand.
+# Our own loops count as so many times faster than Aer on a layer. Chosen by hand, as a rough guide.
 _FASTER_THAN_AER = 1 << 10
 
 _with_fixed_points = lru_cache(maxsize=8)(fix_points)

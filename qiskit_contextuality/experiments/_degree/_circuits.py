@@ -28,8 +28,7 @@ _MOST_WORK = 1 << 27
 _WORK_FOR_OFFSETS = 1 << 19
 # Any other sampler needs three after the one that first shows the best level.
 _OFFSETS_FOR_A_VERDICT = 4
-# The default limit on queries. The eloily's quasi-Grover search, the longest in the catalogue that
-# can be simulated, needs most of them.
+# The default limit on queries. Chosen by hand: the eloily's quasi-Grover search needs about half.
 _MAX_QUERIES = 300
 # However wide a simulated state is, it may have so many. Chosen by hand.
 _MAX_QUERIES_AT_ANY_WIDTH = 30

@@ -22,7 +22,7 @@ from ._rounds import Plan
 
 # A signal is expected from so many standard errors, which is just past the verdict's 1%.
 _EXPECTED_SIGMAS = 2.5
-# The times that follow were fitted by hand to whole runs on one core of an AMD EPYC. The benchmark
+# The times that follow were set by hand, for one core of a current server. The benchmark
 # of predictions shows how well they hold.
 # Seconds to start and analyse a run.
 _PER_RUN = 0.1

@@ -26,7 +26,7 @@ from ..._gf2 import bits_of, mask_of, unpack_rows
 #: The most variables of a cone's state. Chosen by hand: a layer on 16 takes about 0.15 ms, so a
 #: hundred terms get a few dozen draws in a second.
 MAX_CONE_VARIABLES = 16
-# What a layer costs beside its amplitudes, in amplitudes. It was timed on states of 3 variables.
+# What a layer costs beside its amplitudes, in amplitudes. Chosen by hand, as a rough guide.
 _LAYER_OVERHEAD = 400
 
 
