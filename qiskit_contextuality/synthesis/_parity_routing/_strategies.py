@@ -46,7 +46,7 @@ _TAIL_LENGTHS = (16, 36)
 
 # The share of the effort for the placement.
 _PLACEMENT_EFFORT = 0.2
-# From this many wires on the placement matters most, and its share is the next number.
+# For pairs on this many wires or more, the placement matters most, and gets the next share.
 _WIDE_TO_PLACE = 32
 # On Max-Cut with 40 and 60 nodes, this share gave about 5% fewer gates than the usual one.
 _WIDE_PLACEMENT_EFFORT = 0.45
@@ -102,7 +102,8 @@ class _Task:
 
     @property
     def is_wide_to_place(self) -> bool:
-        return self.may_place and self.graph.size >= _WIDE_TO_PLACE
+        are_pairs = all(parity.bit_count() == 2 for parity in self.parities)
+        return self.may_place and are_pairs and self.graph.size >= _WIDE_TO_PLACE
 
     @property
     def routing_budget(self) -> Budget:
