@@ -42,11 +42,10 @@ def choice_without_noise(rank: int, *, by_levels: bool) -> Choice:
     if rank <= (_QUICK_BY_LEVELS if by_levels else _QUICK_ON_A_STATE):
         return Choice(
             QuasiGrover(),
-            f"without noise it simulates quickly at rank {rank}, and can earn a confidence",
+            f"without noise it simulates quickly at rank {rank}, and can estimate how likely it is "
+            "that a better assignment was missed",
         )
-    return Choice(
-        Qaoa(), f"at rank {rank} the methods that earn a confidence would simulate too slowly"
-    )
+    return Choice(Qaoa(), f"at rank {rank} the two Grover searches would simulate too slowly")
 
 
 class Policies:
@@ -192,4 +191,4 @@ def _better(method: Method, other: Method, ours: float, theirs: float, bound: st
     expectation = f"{bound}{times} times the success of {other.name}"
     if times == "1.00":
         expectation = f"no more success from {other.name}"
-    return Choice(method, f"under this device's noise, the blind model expects {expectation}")
+    return Choice(method, f"under this device's noise, a model predicts {expectation}")
