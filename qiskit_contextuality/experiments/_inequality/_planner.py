@@ -11,6 +11,7 @@ from qiskit.providers import Options
 from ..._execution._internal import CircuitRunner
 from ...primitives._internal import StimSampler, rehearse
 from ...transpiler._internal import Device
+from .._estimate import Estimate
 from .._observables._geometry import degree_bound, observed_qubits
 from .._observables._layout import Layout, grown_tree, qubits_of, shuffled_couplings
 from .._observables._planner import ERRORS_FOR_A_SIGNAL, Prediction, QuestionPlanner, sample_of
@@ -207,6 +208,17 @@ class InequalityPlanner(QuestionPlanner[ContextCircuits]):
                 bits = [bits[0], bits[-1]]
             shares.append(self._predicted_share(circuit, bits))
         return fmean(shares)
+
+    def _outlook(self, estimate: Estimate) -> str:
+        if not self._questions.repeats:
+            return f"χ = {super()._outlook(estimate)}"
+        plain = self._geometry.num_contexts - 2 * degree_bound(self._geometry)[0]
+        side = "above" if estimate.predicted > plain else "not above"
+        return (
+            f"χ = {estimate.predicted:.3g} against {estimate.baseline:.3g}, the bound that is "
+            f"corrected for disturbance. That χ is {side} the plain bound of {plain}, which gets "
+            "a verdict of its own. The advice that follows is for the corrected bound."
+        )
 
     def _prediction(self) -> Prediction:
         questions = self._questions

@@ -1,6 +1,7 @@
 """The plan of an experiment that runs a fixed list of circuits."""
 
 import math
+import warnings
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -15,7 +16,7 @@ from qiskit.providers import Options
 
 from ..._execution._internal import Batch, CircuitRunner, RunState, check_round
 from ...transpiler._internal import Device, Usage, active_qubits
-from .._estimate import Estimate, warn_if_slow, warn_without_signal
+from .._estimate import Estimate, warn_if_slow
 from ._layout import Layout
 
 #: A dry run expects a signal from so many standard errors on. It is half of what a verdict needs,
@@ -223,13 +224,27 @@ class QuestionPlanner(ABC, Generic[Circuits]):
         if state.shots_submitted + cost > self._max_shots:
             return "max_shots"
         if not state.data:
-            warn_without_signal(self._estimate)
+            self._warn_without_signal()
             warn_if_slow(self._estimate.simulation_seconds)
         seed = state.metadata["seed"]
         build = self._builder(self._circuits_for(state), seed)
         # The constants set this generator apart from the others that the run's seed gives.
         order = np.random.default_rng([seed, 0, 2]).permutation(len(groups))
         return Batch([build(number) for index in order for number in groups[index]], self._shots)
+
+    def _warn_without_signal(self) -> None:
+        """Warn if the predicted score will not beat its bound, and say what would help."""
+        estimate = self._estimate
+        if estimate.signal_expected or math.isnan(estimate.baseline):
+            return
+        remedy = "Use more shots."
+        if estimate.predicted <= estimate.baseline:
+            remedy = "More shots will not help: use a smaller geometry or a better device."
+        warnings.warn(f"No signal is predicted: {self._outlook(estimate)} {remedy}", stacklevel=3)
+
+    def _outlook(self, estimate: Estimate) -> str:
+        """Set the predicted score beside the bound that it must beat."""
+        return f"{estimate.predicted:.3g} against the classical bound of {estimate.baseline:.3g}."
 
     def estimate(self) -> Estimate:
         """Return the cost, and the score that the calibration data predicts."""

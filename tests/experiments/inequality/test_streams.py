@@ -250,3 +250,21 @@ def test_the_command_line(capsys, tmp_path):
     assert main(["verify", str(tmp_path / "report")]) == 0
     assert main(["inequality", "eloily", "--dry-run"]) == 0
     assert "--stream" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("readout_error", "options", "message"),
+    [
+        (0.03, {"disturbance": True}, "corrected.* is above the plain bound of 4.* not help"),
+        (0.2, {}, "the classical bound of 4. More shots will not help"),
+        (0.03, {"shots": 2}, "the classical bound of 4. Use more shots"),
+    ],
+)
+def test_a_warning_of_no_signal_names_the_bound_and_a_remedy_that_works(
+    readout_error, options, message
+):
+    backend = GenericBackendV2(3, seed=1)
+    for properties in backend.target["measure"].values():
+        properties.error = readout_error
+    with pytest.warns(UserWarning, match=f"No signal is predicted.*{message}"):
+        inequality(**{"shots": 16} | options).run(backend).block_for_results()
