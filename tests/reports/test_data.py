@@ -170,6 +170,7 @@ def test_data_that_contradicts_itself(edited, name, changes, message):
     ],
     ids=lambda value: value[:24] if isinstance(value, str) else "",
 )
+@pytest.mark.slow
 def test_data_that_contradicts_the_record_of_its_jobs(edited, name, changes, kept, message):
     found = edited(name, *changes, **{kept: True})
     assert re.search(message, "\n".join(found["differences"]))
@@ -202,6 +203,7 @@ RENAMED_JOBS = everywhere(lambda result: result | {"job_id": result["job_id"][:8
     ],
     ids=lambda value: value[:24] if isinstance(value, str) else "",
 )
+@pytest.mark.slow
 def test_a_simulation_that_is_passed_off_as_a_device(edited, name, changes, record, message):
     found = edited(name, *changes, record=record)
     assert re.search(f"Origin: .*{message}", "\n".join(found["differences"]))
@@ -209,6 +211,7 @@ def test_a_simulation_that_is_passed_off_as_a_device(edited, name, changes, reco
 
 
 @pytest.mark.parametrize("name", ["inequality", "stream", "game", "search"])
+@pytest.mark.slow
 def test_an_honest_run_that_failed_and_was_resumed_holds(name, tmp_path, findings):
     """The second job is lost, which leaves a search's first round with a gap."""
     experiment = quiet(EXPERIMENTS[name](seed=1, checkpoint=tmp_path / "run.json"))
@@ -252,6 +255,7 @@ def test_a_circuit_that_is_honestly_run_twice_may_give_equal_counts(tmp_path, fi
     [{"max_rounds": 1}, {"max_shots": 300}, {"method": "grover"}],
     ids=str,
 )
+@pytest.mark.slow
 def test_honest_searches_hold_however_they_stop(options, tmp_path, findings):
     experiment = ContextualityDegreeExperiment(geometries.doily(), seed=1, shots=64, **options)
     folder = quiet(experiment).run(sampler=LevelSampler()).write_report(tmp_path)

@@ -58,6 +58,7 @@ def changed(value):
 
 
 @pytest.mark.parametrize("name", ["stream", "adaptive", "line-game", "solve"])
+@pytest.mark.slow
 def test_every_number_is_checked_and_no_key_may_go(of_0_3, verify, name):
     folder = of_0_3(name)
     results = json.loads((folder / "results.json").read_text())

@@ -127,6 +127,7 @@ def test_missing_contexts_count_against_the_violation_until_resumed(guadalupe, t
     assert resumed.metadata["physical_qubits"] == [1, 2, 3]
 
 
+@pytest.mark.slow
 def test_a_stabilizer_simulator_with_thousands_of_qubits():
     assert results(inequality().run(AerSimulator(method="stabilizer")))["chi"]["value"].n == 6
 

@@ -161,6 +161,7 @@ def test_chi_beats_the_corrected_bound_under_device_noise(kingston, name):
         assert levels == pytest.approx([plain, bound.n])
 
 
+@pytest.mark.slow
 def test_the_dry_run_says_what_streams_would_save(kingston):
     experiment = inequality(DOILY, [0, 1, 2], shots=21 * 1024)
     with pytest.warns(UserWarning, match=r"stream=100 .* about 7 s"):
@@ -240,6 +241,7 @@ def test_streamed_data_and_its_experiment_survive_json():
     assert again["corrected_violation"]["value"] == results(data)["corrected_violation"]["value"]
 
 
+@pytest.mark.slow
 def test_the_command_line(capsys, tmp_path):
     command = ["inequality", "grid", "--stream", "6", "--disturbance", "--shots=32", "--seed=1"]
     assert main([*command, "--json", "--report", str(tmp_path / "report")]) == 0
