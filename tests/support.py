@@ -7,7 +7,9 @@ from qiskit.quantum_info import Operator, Statevector
 
 from tests.geometry.strategies import instances
 
-angles = st.floats(-7, 7, allow_nan=False).map(lambda angle: round(angle, 3))
+# A diffusion divides its angle among up to 127 parities, and Qiskit's optimization drops a rotation
+# whose infidelity is under 1e-9. So a thousandth would be too fine for comparisons at 1e-6.
+angles = st.floats(-7, 7, allow_nan=False).map(lambda angle: round(angle, 2))
 
 
 def small_geometries(max_points=5, max_contexts=7):
